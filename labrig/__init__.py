@@ -1,0 +1,1 @@
+"""Record, pace, store and reduce load tests of timber joints."""

@@ -1,0 +1,69 @@
+"""Writing to the terminal. Users' text is never read as markup or as control codes."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "") -> None:
+    """Print a line of the command's result."""
+    print(_harmless(text))
+
+
+def print_note(text: str) -> None:
+    """Print a remark on standard error, where it cannot spoil JSON."""
+    print(_harmless(text), file=sys.stderr, flush=True)
+
+
+def print_warning(text: str) -> None:
+    print_note(f"Warning: {text}")
+
+
+def print_error(text: str) -> None:
+    print_note(f"Error: {text}")
+
+
+def print_json(value: Any) -> None:
+    """Print strict JSON: a NaN is a fault, since a value that does not exist must be null."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: str = "") -> None:
+    """Print aligned columns, numbers to the right. Nothing is cut to fit the terminal."""
+    from rich.cells import cell_len
+
+    body = [[_harmless(cell).replace("\n", " ") for cell in row] for row in rows]
+    numeric = [
+        all(re.fullmatch(r"[-+\d.,e%]*", row[column]) for row in body)
+        for column in range(len(header))
+    ]
+    lines = [list(header), *body] if any(header) else body
+    widths = [max(cell_len(cell) for cell in column) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for cell, width, right in zip(line, widths, numeric, strict=True):
+            padding = " " * (width - cell_len(cell))
+            cells.append(padding + cell if right else cell + padding)
+        say(indent + "  ".join(cells).rstrip())
+
+
+def with_progress(items: Iterable[_Item], total: int, label: str) -> Iterator[_Item]:
+    """Pass items through, with a progress bar on standard error if that is a terminal."""
+    if total < 2 or not sys.stderr.isatty():
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        yield from bar.track(items, total=total, description=label)
+
+
+def _harmless(text: str) -> str:
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)

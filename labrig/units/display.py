@@ -1,0 +1,75 @@
+"""Values on their way out, in US or SI units."""
+
+import math
+from enum import StrEnum
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labrig.units.table import Kind, unit_factor
+
+_Value = TypeVar("_Value", float, NDArray[np.float64])
+
+
+class Units(StrEnum):
+    """The unit system of what is shown or written."""
+
+    US = "us"
+    SI = "si"
+
+
+_LABELS: dict[Kind, tuple[str, str]] = {
+    "force": ("lbf", "N"),
+    "length": ("in", "mm"),
+    "area": ("in^2", "mm^2"),
+    "volume": ("in^3", "mm^3"),
+    "stress": ("psi", "MPa"),
+    "stiffness": ("lbf/in", "N/mm"),
+    "moment": ("in-lbf", "N-mm"),
+    "time": ("s", "s"),
+    "frequency": ("Hz", "Hz"),
+    "speed": ("in/min", "mm/min"),
+    "mass": ("g", "g"),
+    "voltage": ("V", "V"),
+    "temperature": ("°C", "°C"),
+}
+
+
+def unit_label(kind: Kind, units: Units | str) -> str:
+    """Return the unit in which a quantity of this kind is shown."""
+    return _LABELS[kind][Units(units) is Units.SI]
+
+
+def to_display(value: _Value, kind: Kind, units: Units | str) -> _Value:
+    """Convert from inner units to the unit of `unit_label`."""
+    return value / _size(kind, units)
+
+
+def from_display(value: _Value, kind: Kind, units: Units | str) -> _Value:
+    """Convert from the unit of `unit_label` to inner units."""
+    return value * _size(kind, units)
+
+
+def format_number(value: float | None, figures: int = 4) -> str:
+    """Round to significant figures, with thousands commas; "-" stands for no value."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{figures}g}")
+    if not 1e-6 <= abs(rounded) < 1e12:
+        return f"{rounded:.{figures}g}"
+    decimals = max(0, figures - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{rounded:,.{decimals}f}"
+
+
+def format_quantity(value: float | None, kind: Kind, units: Units | str, figures: int = 4) -> str:
+    """Show a value in inner units as, for instance, "5,942 lbf"."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{format_number(to_display(value, kind, units), figures)} {unit_label(kind, units)}"
+
+
+def _size(kind: Kind, units: Units | str) -> float:
+    return 1.0 if kind == "temperature" else unit_factor(unit_label(kind, units), kind)
