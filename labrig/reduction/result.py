@@ -67,3 +67,61 @@ class CurveResult:
     lower_bound: bool
     """The record stops before any yield or failure, so the specimen was at least this strong."""
     warnings: tuple[str, ...]
+    start_deflection: float = 0.0
+    """Where loading starts: slips are measured from here."""
+
+
+@dataclass(frozen=True)
+class Secant:
+    """The line through the curve at 10% and 40% of the ultimate load, and its offset yield."""
+
+    stiffness: float
+    intercept: float
+    yield_load: float | None
+    yield_deflection: float | None
+
+
+@dataclass(frozen=True)
+class YieldPoint:
+    """Yield by one method. `slip` is measured from `OtherMethods.origin`."""
+
+    load: float
+    slip: float
+    stiffness: float
+    ductility: float
+    """The ultimate slip over the yield slip."""
+
+
+@dataclass(frozen=True)
+class OtherMethods:
+    """Values by other published definitions. One that the curve does not allow is None."""
+
+    origin: float
+    """The deflection from which slips are measured."""
+    secant: Secant | None
+    en12512: YieldPoint | None
+    yasumura_kawai: YieldPoint | None
+    eeep: YieldPoint | None
+    ultimate_slip: float
+    ductility: float | None
+    """The ultimate slip over the slip at the offset yield."""
+    energy: float
+    """The area under the envelope up to the ultimate slip."""
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One loading and unloading, in the record's own signs. A side that it lacks is None."""
+
+    number: int
+    start: int
+    stop: int
+    """The cycle is rows `start` to `stop`, both included."""
+    positive_load: float | None
+    positive_deflection: float | None
+    negative_load: float | None
+    negative_deflection: float | None
+    stiffness: float | None
+    energy: float
+    damping: float | None
+    """Equivalent viscous damping, as a fraction of critical."""
