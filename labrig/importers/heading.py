@@ -1,0 +1,169 @@
+"""Finding the columns' names and units in the rows of text above a block of numbers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from labrig.importers.cells import Content, Row, cell_text, content
+from labrig.importers.text_file import SEPARATORS, SPACES, split_line
+from labrig.importers.titles import is_unit, known_unit, split_title, standard_unit
+from labrig.importers.vocabulary import is_familiar
+
+_ROWS_SEARCHED = 40
+_NO_UNIT = re.compile(r"[(\[]?[-–—/ ]*[)\]]?")
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a file. `index` counts from 0; users count from 1.
+
+    `title` is as the file has it, and `name` is the title without its unit. `group` is the cell
+    above the title, where machines name the specimen.
+    """
+
+    index: int
+    title: str = ""
+    name: str = ""
+    unit: str = ""
+    group: str = ""
+    is_clock: bool = False
+
+    def __str__(self) -> str:
+        name = f" '{self.name}'" if self.name else ""
+        unit = "clock time" if self.is_clock else self.unit or "no unit"
+        return f"column {self.index + 1}{name} ({unit})"
+
+
+def titled_column(index: int, title: str, unit: str = "", group: str = "") -> Column:
+    """Make a column from its title and its cell in the row of units."""
+    name, own = split_title(title)
+    unit = "" if _NO_UNIT.fullmatch(unit) else standard_unit(unit)
+    if own and unit and known_unit(own) != known_unit(unit):
+        # LabVIEW labels a channel "Volts" even after it was scaled. Only the user knows.
+        is_bracketed = title.endswith((")", "]"))
+        name, unit = (
+            (name, f"{own} or {unit}") if is_bracketed and known_unit(own) else (title, unit)
+        )
+    return Column(index, title, name, unit or own, group)
+
+
+def is_units_row(row: Row) -> bool:
+    cells = [cell_text(cell) for cell in row.cells]
+    cells = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
+    if cells and cells[0].lower().strip("#: ") in ("", "unit", "units", "einheit", "単位", "单位"):
+        del cells[0]
+    if any(content(cell) is Content.NUMBER and not is_unit(cell) for cell in cells):
+        return False
+    units = sum(is_unit(cell) or bool(_BRACKETED.fullmatch(cell)) for cell in cells)
+    # Symbols such as "t, s, F" are names, though two of them are units as well.
+    symbols = {"F", "P", "f"} & set(cells)
+    return units > len(cells) / 2 and any(map(is_unit, cells)) and not symbols
+
+
+def find_heading(above: Sequence[Row], data: Sequence[Row], separator: str) -> list[Column] | None:
+    """The columns of `data`, or None if no row of `above` names them."""
+    width = max(len(row.cells) for row in data)
+    used = {i for row in data[:5] for i, cell in enumerate(row.cells) if cell != ""}
+    rows = [
+        row._replace(cells=split_titles(row, len(data[0].cells), separator))
+        for row in above[-_ROWS_SEARCHED:]
+    ]
+    names = _names_row(rows, used, separator)
+    near = rows[-2:] if names is None else [*rows[names + 1 :][:3], *rows[:names][-1:]]
+    units = next((row for row in near if is_units_row(row) and _fits(row, used, separator)), None)
+    if names is None and units is None:
+        return None
+    titles = [] if names is None else _texts(rows[names])
+    if names and rows[names - 1] is not units and rows[names - 1].line == rows[names].line - 1:
+        groups = _texts(rows[names - 1])
+    else:
+        groups = []
+    labels = _texts(units) if units else []
+    return [
+        titled_column(
+            i, *(cells[i] if i < len(cells) else "" for cells in (titles, labels, groups))
+        )
+        for i in range(max(width, len(titles)))
+    ]
+
+
+def with_contents(
+    columns: Sequence[Column], clocks: set[int], units: dict[int, str]
+) -> list[Column]:
+    """Add what the cells show: which columns are clock times, and units typed beside numbers."""
+    return [
+        replace(
+            column, is_clock=column.index in clocks, unit=column.unit or units.get(column.index, "")
+        )
+        for column in columns
+    ]
+
+
+def _names_row(rows: Sequence[Row], used: set[int], separator: str) -> int | None:
+    """The row that reads most like names. One with no known word must stand right above the data."""
+    best, most = None, 0.0
+    for index, row in enumerate(rows):
+        cells = _texts(row)
+        names = [cells[i] for i in used if i < len(cells) and re.search(r"[^\W\d_]", cells[i])]
+        if not _fits(row, used, separator) or len(names) < len(used) / 2 or is_units_row(row):
+            continue
+        known = sum(
+            is_familiar(name) or bool(known_unit(split_title(name)[1])) for name in set(names)
+        )
+        over_units = index + 1 < len(rows) and is_units_row(rows[index + 1])
+        distance = len(rows) - index
+        if distance <= 2 or known >= 2 or (over_units and distance <= 4):
+            score = 1 + min(known, 2) + 2 * over_units
+            if score >= most:
+                best, most = index, score
+    return best
+
+
+def _fits(row: Row, used: set[int], separator: str) -> bool:
+    """Whether a row has a cell over each column. If not, nobody can say which name is whose."""
+    if separator == SPACES:
+        return len(row.cells) == max(used) + 1
+    return len(row.cells) > max(used) and sum(cell != "" for cell in row.cells) >= min(
+        2, len(used) / 2
+    )
+
+
+def _texts(row: Row) -> list[str]:
+    return [cell_text(cell) for cell in row.cells]
+
+
+def split_titles(row: Row, width: int, separator: str) -> list[str]:
+    """Split a row of titles into `width` cells if that can be done, though it be spaced otherwise."""
+    if not separator:
+        return _texts(row)
+    text = (
+        re.sub(r"^(#+|%|//) *", "", row.text)
+        if len(row.text) > 2 and row.text[1] != separator
+        else row.text
+    )
+    cells = split_line(text, separator)
+    if separator != SPACES and len(cells) > 1:
+        return cells
+    ways = [split_line(text.strip(), other) for other in SEPARATORS[:-1]]
+    words = split_line(text, SPACES)
+    ways += [
+        re.split(r"\s{2,}", text.strip()),
+        re.findall(r"\S[^()\[\]]*[)\]]|\S+", text),
+        re.findall(r"\S+(?: [(\[][^()\[\]]*[)\]])?", text),
+        words,
+        _join_units(words),
+    ]
+    return next((way for way in ways if len(way) == width), cells)
+
+
+def _join_units(words: list[str]) -> list[str]:
+    titles: list[str] = []
+    is_open = False
+    for word in words:
+        if is_open:
+            titles[-1] += f" {word}"
+        else:
+            titles.append(word)
+        is_open = not (is_open and is_unit(word))
+    return titles

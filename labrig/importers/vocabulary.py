@@ -1,0 +1,124 @@
+"""The words that testing machines and people use for their columns.
+
+English, German, French, Spanish, Portuguese, Italian, Dutch, the Nordic languages, Finnish, Polish,
+Czech, Hungarian, Romanian, Turkish, Greek, Russian, Japanese, Chinese and Korean.
+"""
+
+import re
+from functools import cached_property
+
+from labrig.importers.titles import fold
+
+
+class Words:
+    """A list of words. `*` stands for more letters and `_` for a space; case and accents are free.
+
+    Japanese, Chinese and Korean words are found anywhere in a name.
+    """
+
+    def __init__(self, words: str) -> None:
+        self.words = words.split()
+
+    @cached_property
+    def _parts(self) -> tuple[str, ...]:
+        return tuple(
+            ("" if word[0] == "*" or word > "\u3000" else " ")
+            + fold(word)
+            + ("" if word[-1] == "*" or word > "\u3000" else " ")
+            for word in self.words
+        )
+
+    def __contains__(self, name: str) -> bool:
+        folded = f" {fold(name[:200])} "
+        return any(part in folded for part in self._parts)
+
+
+LOAD = Words(
+    "load loads loadcell* *force* *kraft* last *belast* prüflast charge effort fuerza carga força "
+    "forza carico *kracht* *voima* kuorm* siła obciążenie síla zatížení erő terhelés forța sarcina "
+    "yük yükü kuvvet* δύναμη φορτίο сила нагрузка усилие навантаження "
+    "荷重 試験力 力 载荷 載荷 负荷 負荷 荷载 負載 负载 ロード 하중 힘"
+)
+# The specimen's own movement, or the channel that a Zwick test program evaluates.
+DEFLECTION = Words(
+    "deflect* defl slip *durchbiegung* schlupf flèche flecha freccia deflexión deflexão glissement "
+    "doorbuiging nedböjning nedbøyning taipuma ugięcie průhyb lehajlás sehim прогиб "
+    "たわみ すべり 挠度 撓度 滑移 처짐 standardweg standard_travel course_standard corsa_standard "
+    "recorrido_estándar carrera_estándar standaardweg droga_standardowa standardní_dráha"
+)
+TRAVEL = Words(
+    "displ* disp extension ext elongation travel stroke deform* distance compression movement "
+    "*weg *verschiebung* *verformung* *verlängerung* längenänderung *dehnung stauchung hub "
+    "déplacement allongement course desplaz* alargamiento recorrido carrera desloc* alongamento "
+    "extensão curso spostamento allungamento estensione corsa *verplaatsing* verlenging rek "
+    "förskjutning förlängning forskyvning forskydning forlængelse siirtymä venymä przemieszcz* "
+    "wydłużenie odkształcenie droga posun* prodloužení protažení dráha elmozdulás nyúlás deplas* "
+    "alungire uzama* yer_değiştirme μετατόπιση επιμήκυνση перемещение удлинение деформация ход "
+    "変位 ストローク 伸び 変形 移動量 位移 变形 變形 變位 伸长 伸長 行程 변위 변형 연신"
+)
+MACHINE = Words(
+    "crosshead* cross_head xhead machine actuat* piston ram position pos *travers* maschine* "
+    "kolben* vérin actuador atuador attuatore cruceta travessa posición posição posizione positie "
+    "pozycja poloha příčník* konum pozisyon траверс* положение クロスヘッド 横梁 橫樑 位置 위치"
+)
+SENSOR = Words(
+    "lvdt* *extensom* estensim* ekstensom* clip* pot potentiom* stringpot transducer dial encoder "
+    "*aufnehmer* 伸び計 引伸计 引伸計"
+)
+TIME = Words(
+    "time* *time elapsed clock t millis *zeit* temps durée tiempo tempo tijd tid aika czas čas idő "
+    "timp zaman süre saat χρόνος время час 時間 時刻 时间 时刻 시간"
+)
+DATE = Words("date datum fecha tageszeit uhrzeit time_of_day 日付 日期")
+
+# Columns that have the right unit but are not the measurement.
+SET_POINT = Words(
+    "*setpoint* set_point setp command* cmd demand target desired error limit *soll* *befehl* "
+    "*fehler consigne consigna comando zadan* уставка задание 目標 目标 指令 設定 设定 命令"
+)
+RAW = Words("raw counts adc bits steps *rohwert* roh")
+ABSOLUTE = Words("absol* abs assolut* bezwzględn* mutlak абсолют* 絶対 绝对 絕對")
+DIMENSION = Words(
+    "width thickness diameter length height span separation *breite* *dicke durchmesser *länge "
+    "*abstand largeur épaisseur longueur diamètre ancho espesor larghezza spessore 幅 厚 宽度 直径"
+)
+RATE = Words("rate speed velocity *geschwindigkeit vitesse velocidad* velocità 速度 速率")
+RESULT = Words(
+    "max maxim* min minim* fmax peak valley yield ultimate break at bei *bruch* höchst* rupture "
+    "rotura rottura ruptura massim* maks* макс* 最大 最小 破断 断裂 降伏 屈服 峰值 최대"
+)
+DERIVED = Words("corrected correct* korrigiert* corrig* corregid* corrett* nominal* filtered 補正")
+MEAN = Words("mean average avg mittel* moyen* promedio medio media 平均")
+SIDE = Words(
+    "left right top bottom front back rear upper lower north south east west links rechts oben "
+    "unten vorne hinten gauche droit* izquierd* derech* lateral transverse horizontal vertical 左 右"
+)
+STRESS_OR_STRAIN = Words(
+    "stress strain *spannung contrainte 応力 应力 應力 ひずみ 应变 應變 圧力 压力"
+)
+
+_SUMMARY = re.compile(
+    r"(grand |sub ?)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|media|promedio"
+    r"|median|s ?d|std?( ?dev)?|standard ?(deviation|abweichung)|ecart type|c ?o ?v|cv|range|count"
+    r"|coefficient of variation|max(imum)?|min(imum)?|平均値?|合計|合计|標準偏差|标准差|最大値?|最小値?)"
+    r"( value| \d sd)?"
+)
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row with this label holds a total or a statistic of the rows above."""
+    return len(label) < 40 and bool(_SUMMARY.fullmatch(fold(label)))
+
+
+def is_familiar(name: str) -> bool:
+    return any(name in words for words in (LOAD, DEFLECTION, TRAVEL, MACHINE, SENSOR, TIME))
+
+
+def count_familiar(text: str) -> int:
+    """Count the known names that are not plain ASCII. They show a code page to be the right one."""
+    names = {name for name in re.findall(r"\w+", text)[:300] if not name.isascii()}
+    # A single Chinese character turns up by chance in a wrong code page.
+    return sum(
+        is_familiar(name) and (len(name) < 4 or is_familiar(name.replace("力", "")))
+        for name in names
+    )
