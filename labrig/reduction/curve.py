@@ -1,12 +1,35 @@
-"""The 5% offset reduction of one record."""
+"""The offset-yield reduction of one record, step by step."""
 
+import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from labrig.errors import LabrigError
-from labrig.reduction.result import CurveResult, Envelope, Fit, StraightPart
+from labrig.reduction import doubts
+from labrig.reduction.chosen import fit_chosen
+from labrig.reduction.envelope import LoadingCurve, loading_curve
+from labrig.reduction.noise import is_only_noise
+from labrig.reduction.offset import offset_yield, proportional_limit, yield_range
+from labrig.reduction.record import (
+    Record,
+    clean_record,
+    column,
+    deflection_sign,
+    has_two_sides,
+    require_load,
+    stronger_side,
+)
+from labrig.reduction.result import CurveResult, Fit, Floats, StraightPart
+from labrig.reduction.straight import Rise, choose_straight_part, fit_between
+from labrig.reduction.trace import Trace, make_trace, ultimate_load
+
+SOFTENED = 0.02
+"""The specimen has failed if its load falls by this share as it is pushed further."""
+BROKEN = 0.2
+"""Or by this share with the ram at rest, which is more than wood relaxes."""
 
 
 def reduce_curve(
@@ -19,38 +42,167 @@ def reduce_curve(
     side: Literal[1, -1] | None = None,
     yields: bool = True,
 ) -> CurveResult:
-    """Find the stiffness, offset yield and ultimate load of a record."""
-    x, y = np.asarray(deflection, float), np.asarray(load, float)
-    t = np.arange(len(x), dtype=float) if time is None else np.asarray(time, float)
-    ok = np.isfinite(x) & np.isfinite(y)
-    x, y, t = x[ok], y[ok], t[ok]
-    if len(x) < 5 or np.ptp(y) == 0 or np.ptp(x) == 0:
-        raise LabrigError("The record has too few points, or load or deflection never changes.")
-    ys = side or (1 if y.max() >= -y.min() else -1)
-    y = ys * y
-    top = int(y.argmax())
-    xs = 1 if x[top] >= x[0] else -1
-    x = xs * x
-    keep = np.r_[True, x[1:] > np.maximum.accumulate(x)[:-1]]
-    ex, ey, et = x[keep], y[keep], t[keep]
-    low, high = (straight_part and straight_part.loads) or (0.25 * y[top], 0.5 * y[top])
-    part = (ey >= low) & (ey <= high) & (ex <= x[top])
-    if part.sum() < 2:
-        raise LabrigError("The record has no straight part.")
-    k, c = (float(v) for v in np.polyfit(ex[part], ey[part], 1))
-    fit = Fit(k, -c / k, float(low), float(high), 1.0, straight_part is None)
-    py = dy = ty = None
-    rule: Literal["offset", "ultimate"] | None = None
-    if offset is not None and yields:
-        past = np.flatnonzero((ey < k * (ex - offset) + c) & (ey > low) & (ex <= x[top]))
-        rule = "offset" if len(past) else "ultimate"
-        py, dy, ty = (
-            (float(ey[past[0]]), float(ex[past[0]]), float(et[past[0]]))
-            if len(past)
-            else (float(y[top]), float(x[top]), float(t[top]))
+    """Find the stiffness, offset yield and ultimate load of a record, and say what is doubtful.
+
+    `offset` is in the unit of deflection, usually 5% of the diameter, and `time` is in seconds.
+    With no offset, or `yields=False`, there are no yield values. `straight_part` is in the frame of
+    the result, where loads are positive. `side` picks the sign of load to reduce; the default is
+    the side that carried the larger load. A record that holds no test raises `LabrigError`.
+    """
+    if offset is not None and not (math.isfinite(offset) and offset > 0):
+        raise LabrigError(f"The offset must be above zero, not {offset}. Check the diameter.")
+    record = clean_record(deflection, load)
+    require_load(record)
+    load_sign = _load_sign(record, side)
+    x_sign = deflection_sign(record, load_sign)
+    x, y = x_sign * record.deflection, load_sign * record.load
+    trace = make_trace(x, y, load_sign * record.first_load)
+    ultimate = ultimate_load(trace, y)
+    curve = loading_curve(trace, ultimate)
+    seconds, time_warnings = _seconds(time, record)
+    failed = _has_failed(trace, curve)
+
+    result = CurveResult(
+        envelope=curve.envelope,
+        load_sign=load_sign,
+        deflection_sign=x_sign,
+        offset=offset if yields else None,
+        fit=None,
+        yield_load=None,
+        yield_deflection=None,
+        yield_rule=None,
+        yield_range=None,
+        ultimate_load=ultimate,
+        ultimate_deflection=float(curve.envelope.deflection[curve.peak]),
+        proportional_limit=None,
+        time_to_yield=None,
+        time_to_failure=_elapsed(seconds, trace, curve, trace.peak),
+        lower_bound=not failed,
+        warnings=(
+            *doubts.about_readings(record),
+            *time_warnings,
+            *doubts.about_zero(trace.load_zero, ultimate, trace.raw_load_noise),
+            *doubts.about_clipping(x, y, trace),
+        ),
+        start_deflection=curve.start_deflection,
+    )
+    if _deflection_follows_load(trace, curve):
+        if not has_two_sides(record):
+            result = _warned(result, *doubts.about_backward_steps(trace))
+        result = _with_line(result, trace, curve, straight_part, yields)
+    else:
+        result = _warned(result, doubts.NO_DEFLECTION)
+    if result.yield_deflection is not None:
+        row = float(np.interp(result.yield_deflection, curve.envelope.deflection, curve.rows))
+        result = replace(result, time_to_yield=_elapsed(seconds, trace, curve, row))
+    if result.lower_bound:
+        result = _warned(result, doubts.NO_YIELD if result.yield_rule else doubts.NO_FAILURE)
+    return result
+
+
+def _with_line(
+    result: CurveResult, trace: Trace, curve: LoadingCurve, part: StraightPart | None, yields: bool
+) -> CurveResult:
+    """Add the straight part and all that follows from it."""
+    envelope, offset = curve.envelope, result.offset
+    rise = Rise.of(envelope, curve.peak)
+    choice = choose_straight_part(rise)
+    if part is None:
+        fit = fit_between(rise, choice.low_load, choice.high_load, automatic=True)
+        if yields:
+            result = _warned(result, *doubts.about_straight_part(rise, choice, fit))
+    else:
+        fit = fit_chosen(rise, part)
+        _require_near_curve(fit, rise)
+
+    if offset is not None:
+        noise = trace.load_noise * trace.load_scale
+        found = offset_yield(envelope, fit.stiffness, fit.intercept + offset, fit.low_load, noise)
+        spread = yield_range(envelope, choice, offset, found.load, noise)
+        result = replace(
+            _warned(result, *doubts.about_yield(envelope, found, spread, noise)),
+            yield_load=found.load,
+            yield_deflection=found.deflection,
+            yield_rule=found.rule,
+            yield_range=spread,
+            lower_bound=result.lower_bound and not found.crossed,
         )
-    return CurveResult(
-        Envelope(ex, ey), ys, xs, offset, fit, py, dy, rule, None if py is None else (py, py),
-        float(y[top]), float(x[top]), None, None if time is None else ty,
-        None if time is None else float(t[top] - t[0]), False, (), float(x[0]),
-    )  # fmt: skip
+    until = result.ultimate_deflection if offset is None else found.deflection
+    limit = proportional_limit(envelope, fit, until, choice.scatter)
+    if limit is None and not result.lower_bound:
+        limit = result.yield_load or result.ultimate_load
+    return replace(result, fit=fit, proportional_limit=limit)
+
+
+def _require_near_curve(fit: Fit, rise: Rise) -> None:
+    """Two points beside the curve would give a yield that has nothing to do with it."""
+    x, y = rise.read(fit.low_load, fit.high_load, 50)
+    miss = np.abs(x - fit.intercept - y / fit.stiffness).min()
+    if miss > 0.25 * (x[-1] - x[0]) + 0.05 * rise.load[-1] / fit.stiffness:
+        raise LabrigError(
+            "The two points of the straight part lie away from the curve. "
+            "Choose points on the rising curve, and check their units and signs."
+        )
+
+
+def _warned(result: CurveResult, *warnings: str) -> CurveResult:
+    return replace(result, warnings=result.warnings + warnings) if warnings else result
+
+
+def _load_sign(record: Record, side: int | None) -> int:
+    if side not in (None, 1, -1):
+        raise LabrigError(f"The side must be 1 or -1, not {side!r}.")
+    sign = side or stronger_side(record)
+    largest = float(record.load.max() if sign > 0 else -record.load.min())
+    if min(largest, largest - sign * record.first_load) > 0.0201 * np.ptp(record.load):
+        return sign
+    if side is None:
+        raise LabrigError(
+            "The load only falls from its first value towards zero. Either the loading is missing "
+            "from the record, or the load was not zeroed."
+        )
+    name = "positive" if side > 0 else "negative"
+    raise LabrigError(f"The record has no load on its {name} side. Choose the other side.")
+
+
+def _deflection_follows_load(trace: Trace, curve: LoadingCurve) -> bool:
+    loading = trace.deflection[curve.start_row : trace.peak + 1]
+    if curve.peak == 0 or is_only_noise(loading, trace.deflection_noise):
+        return False
+    x, y = curve.envelope.deflection, curve.envelope.load
+    return bool(y[curve.peak] > max(y[0], 0) and x[curve.peak] > x[0])
+
+
+def _has_failed(trace: Trace, curve: LoadingCurve) -> bool:
+    """Whether the load fell for a reason other than resting or being let off."""
+    after = curve.envelope.load[curve.peak :]
+    if after[0] - after.min() > (SOFTENED + 6 * trace.load_noise) * trace.load_scale:
+        return True
+    fall = trace.load[trace.peak] - trace.load[trace.peak :]
+    retreat = trace.deflection[trace.peak] - trace.deflection[trace.peak :]
+    # Unloading gives back most of the elastic deflection; a break gives back little or none.
+    elastic = max(trace.elastic, 10 * trace.standstill if curve.peak == 0 else 0.0)
+    return bool(np.any((fall > BROKEN + 6 * trace.load_noise) & (retreat < 0.2 * fall * elastic)))
+
+
+def _seconds(time: ArrayLike | None, record: Record) -> tuple[Floats | None, tuple[str, ...]]:
+    """The time of each reading, if it can be used, and the warnings about it."""
+    if time is None:
+        return None, ()
+    given = column(time, "time", len(record.rows) + record.dropped)
+    seconds = given[record.rows] if record.dropped else given
+    if not np.isfinite(seconds).all() or np.any(seconds[1:] < seconds[:-1]):
+        return None, (doubts.BAD_TIME,)
+    return seconds, tuple(doubts.about_gaps(seconds))
+
+
+def _elapsed(seconds: Floats | None, trace: Trace, curve: LoadingCurve, row: float) -> float | None:
+    """The time from the start of loading to a row of the trace."""
+    if seconds is None:
+        return None
+
+    def at(sample: float) -> float:
+        before = min(int(sample), len(seconds) - 2)
+        return float(np.interp(sample, (before, before + 1), seconds[before : before + 2]))
+
+    return max(at(trace.sample(row)) - at(trace.sample(curve.start_row)), 0.0)

@@ -1,0 +1,65 @@
+"""The loading envelope: the curve that one steady push would have drawn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labrig.reduction.pauses import on_first_loading
+from labrig.reduction.result import Envelope, Floats
+from labrig.reduction.trace import Trace
+
+POINTS_IN_ELASTIC_DEFLECTION = 200.5
+
+
+@dataclass(frozen=True)
+class LoadingCurve:
+    """The envelope, with what the rest of the reduction needs to know about it."""
+
+    envelope: Envelope
+    rows: Floats
+    """Each point's row in the trace."""
+    peak: int
+    start_deflection: float
+    start_row: int
+
+
+def loading_curve(trace: Trace, ultimate: float) -> LoadingCurve:
+    """Keep the samples of first loading, and average them over short steps of deflection."""
+    rows = np.flatnonzero(on_first_loading(trace))
+    x, y = _never_falling(trace.deflection[rows]), trace.load[rows]
+    steps = np.floor((x - x[0]) * (POINTS_IN_ELASTIC_DEFLECTION / trace.elastic))
+    firsts = np.flatnonzero(np.diff(steps, prepend=-1))
+    counts = np.diff(firsts, append=len(x))
+    deflection, load, mean_rows = (np.add.reduceat(v, firsts) / counts for v in (x, y, rows))
+
+    at_peak = int(np.searchsorted(rows, trace.peak))
+    peak = int(np.searchsorted(firsts, at_peak, side="right")) - 1
+    if peak:
+        # Load taken up before the gauge stirs would otherwise lift the start of the curve.
+        deflection[0], load[0] = x[0], min(load[0], max(y[0], 0.0))
+    deflection[peak], mean_rows[peak] = x[at_peak], trace.peak
+    real_load = np.minimum(trace.real_load(load), ultimate)
+    real_load[peak] = ultimate
+    envelope = Envelope(trace.real_deflection(deflection), real_load)
+
+    stirred = min(max(0.01, 5 * trace.load_noise), 0.2)
+    start_row = max(int(np.argmax(np.abs(trace.load) > stirred)) - 1, 0)
+    first, second = (
+        deflection_at(envelope, trace.load_zero + trace.load_scale * level)
+        for level in (stirred, 2 * stirred)
+    )
+    start = max(2 * first - second, float(envelope.deflection[0]))
+    return LoadingCurve(envelope, mean_rows, peak, start, start_row)
+
+
+def deflection_at(envelope: Envelope, load: float) -> float:
+    """The deflection at which the envelope first reaches a load no greater than its peak."""
+    after = int(np.argmax(envelope.load >= load))
+    around = slice(max(after - 1, 0), after + 1)
+    return float(np.interp(load, envelope.load[around], envelope.deflection[around]))
+
+
+def _never_falling(deflection: Floats) -> Floats:
+    """Halfway between the most so far and the least to come, which favours neither direction."""
+    least_to_come = np.minimum.accumulate(deflection[::-1])[::-1]
+    return (np.maximum.accumulate(deflection) + least_to_come) / 2

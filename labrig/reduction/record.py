@@ -1,0 +1,123 @@
+"""Check a record, set aside what is not a reading, and find which way the test runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from labrig.errors import LabrigError
+from labrig.reduction.noise import is_only_noise, noise_of
+from labrig.reduction.result import Floats
+from labrig.reduction.spikes import without_spikes
+
+FEWEST_POINTS = 4
+REVERSED_SHARE = 0.2
+"""A record is reversed if the weaker side carries this share of the stronger side's load."""
+
+
+@dataclass(frozen=True)
+class Record:
+    """Finite readings without spikes, in the caller's own signs."""
+
+    deflection: Floats
+    load: Floats
+    rows: NDArray[np.intp]
+    """Each reading's row in the caller's arrays."""
+    dropped: int
+    deflection_spikes: int
+    load_spikes: int
+
+    @property
+    def first_load(self) -> float:
+        """The load at the start, from a few samples if the record is long enough to spare them."""
+        first = np.sort(self.load[: min(len(self.load) // 1000 * 2 + 1, 9)])
+        return float(first[len(first) // 2])
+
+
+def column(values: ArrayLike, name: str, length: int | None = None) -> Floats:
+    """One channel as an array of numbers."""
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise LabrigError(f"The {name} holds something that is not a number: {error}.") from error
+    if array.ndim != 1:
+        raise LabrigError(f"The {name} must be one column of numbers, not of shape {array.shape}.")
+    if length is not None and len(array) != length:
+        raise LabrigError(
+            f"The {name} has {len(array):,} values and the load has {length:,}. "
+            "Give one of each for every sample."
+        )
+    return array
+
+
+def clean_record(deflection: ArrayLike, load: ArrayLike) -> Record:
+    """Drop the rows that lack a reading, and mend the spikes."""
+    loads = column(load, "load")
+    deflections = column(deflection, "deflection", len(loads))
+    if not np.isfinite(deflections).any():
+        # A dead potentiometer must not cost the ultimate load.
+        deflections = np.zeros_like(loads)
+    rows = np.flatnonzero(np.isfinite(loads) & np.isfinite(deflections))
+    dropped = len(loads) - len(rows)
+    if dropped:
+        deflections, loads = deflections[rows], loads[rows]
+    # Deflection may leap as the specimen breaks, on the very last sample.
+    deflections, deflection_spikes = without_spikes(deflections, may_end_in_a_leap=True)
+    loads, load_spikes = without_spikes(loads)
+    return Record(deflections, loads, rows, dropped, deflection_spikes, load_spikes)
+
+
+def require_load(record: Record) -> None:
+    """Refuse a record that holds no test."""
+    if len(record.load) < FEWEST_POINTS:
+        raise LabrigError(
+            f"The record has too few points: {len(record.load)} with both a load and a deflection, "
+            f"where a curve needs at least {FEWEST_POINTS}."
+        )
+    if is_only_noise(record.load, 0.0):
+        raise LabrigError(
+            "The record has no load: the load never changes. Check the load channel and its wiring."
+        )
+    if is_only_noise(record.load, noise_of(record.load)):
+        raise LabrigError(
+            "The load is only noise: it never rises clear of its own scatter. "
+            "Check that the specimen was loaded, and that this is the load channel."
+        )
+
+
+def stronger_side(record: Record) -> int:
+    """The sign of the largest load that the test applied. In a near tie, the one reached first."""
+    load, first = record.load, record.first_load
+    highest, lowest = int(load.argmax()), int(load.argmin())
+    high, low = float(load[highest]), float(load[lowest])
+    # A large reading that was there from the start is a wrong zero, not a load.
+    if high - first < 0.051 * (high - low):
+        return -1
+    if first - low < 0.051 * (high - low):
+        return 1
+    if abs(high + low) < 0.00101 * (high - low):
+        return 1 if highest < lowest else -1
+    return 1 if high > -low else -1
+
+
+def deflection_sign(record: Record, load_sign: int) -> int:
+    """The sign that makes deflection grow with the load, on the way to that side's peak."""
+    peak = int(record.load.argmax() if load_sign > 0 else record.load.argmin())
+    stride = peak // 2000 + 1
+    deflection, load = record.deflection[peak::-stride], record.load[peak::-stride]
+    together = np.sum((deflection - deflection.mean()) * (load - load.mean()))
+    return 1 if load_sign * together >= 0 else -1
+
+
+def has_two_sides(record: Record) -> bool:
+    """Whether the specimen was both pushed and pulled."""
+    if len(record.load) < FEWEST_POINTS or is_only_noise(record.load, noise_of(record.load)):
+        return False
+    sign = stronger_side(record)
+    load = sign * record.load
+    strong, weak = int(load.argmax()), int(load.argmin())
+    if min(0.0, sign * record.first_load) - load[weak] < REVERSED_SHARE * load[strong]:
+        return False
+    # A frame that rings after a break also swings the load, but the deflection stays beyond.
+    back = deflection_sign(record, sign) * np.diff(record.deflection[[weak, strong]])
+    return bool(back[0] > 0.051 * np.ptp(record.deflection))

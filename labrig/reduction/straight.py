@@ -1,0 +1,166 @@
+"""Choose the straight part of the envelope, and fit its line.
+
+The rising curve is read at evenly spaced loads, so a stretch counts by the load that it spans and
+not by how long the operator took over it. Deflection is regressed on load, because nearly all the
+noise is in the deflection. The work is the same for a record of any length.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labrig.reduction.result import Envelope, Fit, Floats
+
+BANDS = 50
+READINGS_PER_BAND = 8
+LOWEST_START, HIGHEST_START, FEWEST_BANDS = 2, 30, 5
+
+# The merit of a stretch is the logarithm of its slope, so each term reads as a share of the slope.
+LENGTH_REWARD = 0.04
+SHORT_SPAN, SHORTNESS_COST = 0.3, 0.25
+BOW_COST = 4.0
+UNCERTAINTY_COST = 2.0
+NEARLY_BEST = 0.004
+REASONABLE = 0.1
+
+_starts, _stops = np.triu_indices(BANDS + 1, FEWEST_BANDS)
+_allowed = (_starts >= LOWEST_START) & (_starts <= HIGHEST_START)
+STARTS, STOPS = _starts[_allowed], _stops[_allowed]
+
+
+@dataclass(frozen=True)
+class Rise:
+    """The points at which the envelope reaches a new highest load."""
+
+    deflection: Floats
+    load: Floats
+
+    @classmethod
+    def of(cls, envelope: Envelope, peak: int) -> "Rise":
+        x, y = envelope.deflection[: peak + 1], envelope.load[: peak + 1]
+        margin = 1e-10 * (y[-1] - y[0])
+        higher = np.append(True, y[1:] > np.maximum.accumulate(y)[:-1] + margin)
+        # The point before each new height anchors it, or slack would be read as a long slope.
+        anchors = np.append(higher[1:], False) & ~higher
+        keep = higher | anchors
+        return cls(x[keep], np.maximum.accumulate(y)[keep])
+
+    def read(self, low: float, high: float, count: int) -> tuple[Floats, Floats]:
+        """Deflections and loads at the middles of `count` equal steps of load."""
+        loads = low + (high - low) * (np.arange(count) + 0.5) / count
+        return np.interp(loads, self.load, self.deflection), loads
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The straight part that was chosen, and the lines of every reasonable one."""
+
+    low_load: float
+    high_load: float
+    span: float
+    """As a share of the rise in load."""
+    uncertainty: float
+    """The standard error of the slope, as a share of it."""
+    scatter: float
+    """The standard deviation of a point's deflection."""
+    stiffnesses: Floats
+    intercepts: Floats
+
+
+def choose_straight_part(rise: Rise) -> Choice:
+    """Take the steepest stretch, with a reward for length and a cost for bow and for noise."""
+    base, top = max(float(rise.load[0]), 0.0), float(rise.load[-1])
+    deflections, _ = rise.read(base, top, BANDS * READINGS_PER_BAND)
+    origin = deflections[0]
+    travel, middle, residual = _stretch_lines(deflections - origin)
+    span = (STOPS - STARTS) / BANDS
+    edges = np.linspace(base, top, BANDS + 1)
+    passed = np.interp(edges, rise.load, np.arange(len(rise.load)))
+    scatter = _scatter(rise)
+    uncertainty = scatter / travel * np.sqrt(12 / np.maximum(passed[STOPS] - passed[STARTS], 0.1))
+    merit = (
+        np.log(span / travel)
+        + LENGTH_REWARD * np.log(span)
+        - SHORTNESS_COST * np.log(np.minimum(span / SHORT_SPAN, 1)) ** 2
+        - BOW_COST * residual / travel
+        - UNCERTAINTY_COST * uncertainty
+    )
+    best = int(merit.argmax())
+    weight = _weights(merit, best, float(uncertainty[best]))
+    low, high = float(np.sum(weight * edges[STARTS])), float(np.sum(weight * edges[STOPS]))
+    fair = merit > merit[best] - REASONABLE
+    stiffnesses = (top - base) * span[fair] / travel[fair]
+    middle_loads = (edges[STARTS[fair]] + edges[STOPS[fair]]) / 2
+    return Choice(
+        low_load=low,
+        high_load=high,
+        span=(high - low) / (top - base),
+        uncertainty=float(np.sum(weight * uncertainty)),
+        scatter=scatter,
+        stiffnesses=stiffnesses,
+        intercepts=origin + middle[fair] - middle_loads / stiffnesses,
+    )
+
+
+def _stretch_lines(deflections: Floats) -> tuple[Floats, Floats, Floats]:
+    """From running sums: each stretch's fitted travel, mean deflection and residual."""
+    first, last = STARTS * READINGS_PER_BAND, STOPS * READINGS_PER_BAND
+    count = last - first
+
+    def means(values: Floats) -> Floats:
+        sums = np.concatenate(([0.0], np.cumsum(values)))
+        mean: Floats = (sums[last] - sums[first]) / count
+        return mean
+
+    middle = means(deflections)
+    covariance = means(deflections * np.arange(len(deflections))) - middle * (first + last - 1) / 2
+    slope = covariance / ((count**2 - 1) / 12)
+    residual = np.sqrt(np.maximum(means(deflections**2) - middle**2 - slope * covariance, 0))
+    return np.maximum(slope * count, 1e-9 * deflections[-1] + 1e-300), middle, residual
+
+
+def _weights(merit: Floats, best: int, uncertainty: float) -> Floats:
+    """Blend the best stretch with its near equals, so that a small change moves it only a little."""
+    shared = np.minimum(STOPS, STOPS[best]) - np.maximum(STARTS, STARTS[best])
+    near = 2 * shared > np.maximum(STOPS - STARTS, STOPS[best] - STARTS[best])
+    weight = near * np.exp(np.maximum((merit - merit[best]) / (NEARLY_BEST + uncertainty / 2), -50))
+    shares: Floats = weight / weight.sum()
+    return shares
+
+
+def _scatter(rise: Rise) -> float:
+    """How far a point usually lies from the line between its neighbours, low on the curve."""
+    share = (rise.load - rise.load[0]) / (rise.load[-1] - rise.load[0])
+    inside = (share > 0.04) & (share < 0.7) & (np.diff(share, prepend=-1) > 0)
+    x, y = rise.deflection[inside], rise.load[inside]
+    if len(x) < 6:
+        return 0.0
+    along = (y[1:-1] - y[:-2]) / (y[2:] - y[:-2])
+    misses = np.sort(np.abs(x[1:-1] - x[:-2] - along * (x[2:] - x[:-2])))
+    # Of normal misses the median is 0.6745 s sqrt(1.5).
+    return float(misses[len(misses) // 2]) / 0.826
+
+
+def fit_between(rise: Rise, low: float, high: float, *, automatic: bool) -> Fit:
+    """The least-squares line through the rising curve between two loads."""
+    x, y = rise.read(low, high, BANDS * READINGS_PER_BAND)
+    dx, dy = x - x.mean(), y - y.mean()
+    stiffness = float(np.sum(dy * dy) / np.sum(dx * dy))
+    intercept = float(x.mean() - y.mean() / stiffness)
+    quality = r_squared(rise, low, high, stiffness, intercept)
+    return Fit(stiffness, intercept, low, high, quality, automatic)
+
+
+def slope_change(rise: Rise, fit: Fit) -> float:
+    """How much the two halves of the fitted range differ in slope, as a share of the whole."""
+    middle = (fit.low_load + fit.high_load) / 2
+    lower = fit_between(rise, fit.low_load, middle, automatic=True)
+    upper = fit_between(rise, middle, fit.high_load, automatic=True)
+    return abs(1 / upper.stiffness - 1 / lower.stiffness) * fit.stiffness
+
+
+def r_squared(rise: Rise, low: float, high: float, stiffness: float, intercept: float) -> float:
+    """The share of the deflection's variance between two loads that a line explains."""
+    x, y = rise.read(low, high, BANDS * READINGS_PER_BAND)
+    missed = np.sum((x - intercept - y / stiffness) ** 2)
+    return max(float(1 - missed / np.sum((x - x.mean()) ** 2)), 0.0)

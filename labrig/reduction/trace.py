@@ -1,0 +1,124 @@
+"""The record in time order, turned up and to the right, scaled to one and quieted."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from labrig.reduction.noise import (
+    block_means,
+    largest_of_noise,
+    moving_mean,
+    noise_of,
+    snapped,
+)
+from labrig.reduction.result import Floats
+
+ENOUGH_SAMPLES = 6000
+"""A longer record is averaged in blocks down to this many, if its loading stays resolved."""
+QUIET_LOAD = 0.0008
+"""Smoothing aims at this noise, as a share of the ultimate load."""
+QUIET_DEFLECTION = 0.002
+"""And at this, as a share of the elastic deflection."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Smoothed samples. The load runs from 0 at the start to about 1 at the peak."""
+
+    deflection: Floats
+    load: Floats
+    deflection_noise: float
+    load_noise: float
+    raw_load_noise: float
+    """Of one sample before any averaging, in the record's own unit."""
+    elastic: float
+    """Roughly the deflection that the whole load would take at the initial stiffness."""
+    peak: int
+    block: int
+    """How many of the record's samples make one here."""
+    deflection_zero: float
+    deflection_scale: float
+    load_zero: float
+    load_scale: float
+
+    @property
+    def standstill(self) -> float:
+        """A change of deflection too small to count as movement."""
+        return max(4 * self.deflection_noise, self.elastic / 150)
+
+    def real_deflection(self, scaled: Floats) -> Floats:
+        return self.deflection_zero + self.deflection_scale * scaled
+
+    def real_load(self, scaled: Floats) -> Floats:
+        return self.load_zero + self.load_scale * scaled
+
+    def sample(self, row: float) -> float:
+        """Where a row of the trace lies among the record's samples."""
+        return row * self.block + (self.block - 1) / 2
+
+
+def make_trace(deflection: Floats, load: Floats, first_load: float) -> Trace:
+    """Average only as much as the noise asks for, and never enough to blur the loading."""
+    load_scale = float(load.max()) - first_load
+    deflection_zero, deflection_scale = float(deflection[0]), float(np.ptp(deflection)) or 1.0
+    scaled = snapped((load - first_load) / load_scale)
+    ramp = _samples_in_ramp(scaled)
+    block = max(1, min(round(len(load) / ENOUGH_SAMPLES), ramp // 150))
+    y = snapped(block_means(scaled, block))
+    x = snapped((block_means(deflection, block) - deflection_zero) / deflection_scale)
+
+    loading = slice(max(int(np.argmax(y > 0.05)) - 1, 0), int(y.argmax()) + 1)
+    elastic = _elastic_deflection(x, y)
+    x_noise, y_noise = noise_of(x[loading]), noise_of(y[loading])
+    if loading.stop - loading.start < 40:
+        # In so thin a record most of the apparent noise is the bend of the curve.
+        x_noise, y_noise = min(x_noise, 0.005 * elastic), min(y_noise, 0.002)
+    wanted = max(y_noise / QUIET_LOAD, x_noise / (QUIET_DEFLECTION * elastic)) ** 2
+    half_width = int(min(wanted, ramp / block / 20) / 2)
+    x, y = moving_mean(x, half_width), moving_mean(y, half_width)
+    quieter = math.sqrt(2 * half_width + 1)
+    return Trace(
+        deflection=x,
+        load=y,
+        deflection_noise=x_noise / quieter,
+        load_noise=y_noise / quieter,
+        raw_load_noise=y_noise * math.sqrt(block) * load_scale,
+        elastic=elastic,
+        peak=int(y.argmax()),
+        block=block,
+        deflection_zero=deflection_zero,
+        deflection_scale=deflection_scale,
+        load_zero=first_load,
+        load_scale=load_scale,
+    )
+
+
+def ultimate_load(trace: Trace, load: Floats) -> float:
+    """The largest load, less what noise added to it.
+
+    The smoothed peak is free of noise but rounds off a sharp top, so the answer is never further
+    below the largest reading than noise can explain. Within 0.15%, the reading itself stands.
+    """
+    peak = int(load.argmax())
+    largest = float(load[peak])
+    noise = noise_of(load[max(peak - 1500, 0) : peak + 1])
+    smoothed = float(trace.real_load(trace.load[trace.peak]))
+    excess = min(largest - smoothed, largest_of_noise(len(load)) * noise)
+    return largest - excess * float(np.clip(excess / (0.0015 * trace.load_scale) - 1, 0, 1))
+
+
+def _samples_in_ramp(load: Floats) -> int:
+    """How many samples one rise from 10% to 70% of the load takes."""
+    top = int(np.argmax(load > 0.7))
+    low = load[top::-1] < 0.1
+    return int(low.argmax()) if low.any() else top
+
+
+def _elastic_deflection(deflection: Floats, load: Floats) -> float:
+    """The middle one of three secants, so that neither a toe nor an early yield decides."""
+    stop = int(np.argmax(load > 0.55)) + 1
+    front = np.maximum.accumulate(deflection[:stop])
+    levels = np.array([[0.05, 0.2, 0.35], [0.25, 0.4, 0.55]])
+    low, high = np.interp(levels, np.maximum.accumulate(load[:stop]), front)
+    return max(float(np.sort(high - low)[1]) / 0.2, 1e-4)
