@@ -1,0 +1,80 @@
+"""One recorded signal, with all that is needed to turn it into load or deflection."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labrig.units import Kind
+
+_Signal = TypeVar("_Signal", float, NDArray[np.float64])
+_RAIL_MARGIN = 0.002  # of the span: a converter's top count lies a step below its nominal limit
+
+
+@dataclass(frozen=True)
+class Channel:
+    """The scale of one channel: the raw values `signal` stand for the sensor's values `range`.
+
+    `range` is in mm for a deflection. For a load it is in N, or in MPa if there is a `ram_area`.
+    """
+
+    name: str
+    """`load`, `deflection_1`, `deflection_2` and so on."""
+    role: Literal["load", "deflection"]
+    source: str
+    """The device's channel, or the imported file's column."""
+    units: str
+    """Of the raw values."""
+    signal: tuple[float, float]
+    range: tuple[float, float]
+    ram_area: float | None = None
+    zero: float | None = None
+    """The raw value that counts as zero. None leaves the sensor's own zero."""
+    limits: tuple[float, float] | None = None
+    """The lowest and highest raw value that sensor and converter can give truly."""
+    used: bool = True
+    calibrated: str = ""
+    """The date of the calibration; empty for a nominal scale."""
+
+    @property
+    def sensor_kind(self) -> Kind:
+        if self.role == "deflection":
+            return "length"
+        return "stress" if self.ram_area else "force"
+
+    @property
+    def gain(self) -> float:
+        """N or mm for each raw unit. Load = pressure x ram area."""
+        slope = (self.range[1] - self.range[0]) / (self.signal[1] - self.signal[0])
+        return slope * (self.ram_area or 1.0)
+
+    @property
+    def sensor_zero(self) -> float:
+        """The raw value at which the sensor itself reads zero."""
+        span = (self.signal[1] - self.signal[0]) / (self.range[1] - self.range[0])
+        return self.signal[0] - self.range[0] * span
+
+    @property
+    def raw_zero(self) -> float:
+        return self.sensor_zero if self.zero is None else self.zero
+
+    @property
+    def span(self) -> float:
+        """The sensor's whole range, in N or mm."""
+        return abs(self.gain * (self.signal[1] - self.signal[0]))
+
+    def scale(self, raw: _Signal) -> _Signal:
+        """Turn raw values into N or mm."""
+        return (raw - self.raw_zero) * self.gain
+
+    def at_limit(self, raw: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Mark the values at or past a limit, but for one at which the sensor rests unloaded."""
+        railed = np.zeros(raw.shape, dtype=bool)
+        if self.limits is not None:
+            low, high = self.limits
+            if self.raw_zero - low > 0.03 * (high - low):
+                railed |= raw <= low + _RAIL_MARGIN * (high - low)
+            if high - self.raw_zero > 0.03 * (high - low):
+                railed |= raw >= high - _RAIL_MARGIN * (high - low)
+        return railed

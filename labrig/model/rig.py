@@ -1,0 +1,203 @@
+"""The rig file: which device, which channels, and what their signals mean."""
+
+import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ConfigDict, StrictInt, field_validator, model_validator
+
+from labrig.errors import UnitError
+from labrig.model.channel import Channel
+from labrig.model.toml_file import Area, Frequency, Table, check_table, parse_toml, read_text
+from labrig.units import Kind, find_unit, parse_quantity, split_quantity
+
+_OTHER_SIGNALS = {"count": "counts", "counts": "counts", "ma": "mA", "mv/v": "mV/V"}
+
+
+def parse_signal(text: str) -> tuple[float, str]:
+    """Read a raw value and its unit: volts, or what some serial devices send in their place."""
+    number, unit = split_quantity(text)
+    if unit.lower() in _OTHER_SIGNALS:
+        return number, _OTHER_SIGNALS[unit.lower()]
+    return parse_quantity(text, "voltage"), "V"
+
+
+def parse_reading(text: str) -> tuple[float, Kind]:
+    """Read what a sensor measures: a force, a pressure or a length."""
+    unit = find_unit(split_quantity(text)[1])
+    kinds: tuple[Kind, ...] = ("force", "stress", "length")
+    for kind in kinds:
+        if unit is None or unit.kind == kind:
+            try:
+                return parse_quantity(text, kind), kind
+            except UnitError:
+                continue
+    raise UnitError(f"'{text}' needs a unit of force, pressure or length, such as lbf, psi or in.")
+
+
+class Scale(Table):
+    """Two raw values, and what the sensor measures at each."""
+
+    signal: tuple[str, str]
+    range: tuple[str, str]
+
+    @field_validator("signal", "range", mode="before")
+    @classmethod
+    def _check_pair(cls, pair: Any, info: Any) -> Any:
+        example = '["0 V", "5 V"]' if info.field_name == "signal" else '["0 in", "2 in"]'
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise ValueError(f"needs two values with their units, like {example}.")
+        parse = parse_signal if info.field_name == "signal" else parse_reading
+        first, second = (parse(str(text)) for text in pair)
+        if first[1] != second[1]:
+            raise ValueError(f"'{pair[0]}' and '{pair[1]}' are not the same kind of quantity.")
+        if first[0] == second[0]:
+            raise ValueError("its two values must differ.")
+        return pair
+
+    @property
+    def raw(self) -> tuple[float, float]:
+        return parse_signal(self.signal[0])[0], parse_signal(self.signal[1])[0]
+
+    @property
+    def raw_units(self) -> str:
+        return parse_signal(self.signal[0])[1]
+
+    @property
+    def values(self) -> tuple[float, float]:
+        return parse_reading(self.range[0])[0], parse_reading(self.range[1])[0]
+
+    @property
+    def kind(self) -> Kind:
+        return parse_reading(self.range[0])[1]
+
+
+class Calibration(Scale):
+    """A measured scale, which takes the place of the nominal one."""
+
+    date: datetime.date
+    due: datetime.date | None = None
+    reference: str = ""
+    by: str = ""
+    points: tuple[tuple[str, str], ...] = ()
+    nonlinearity_percent: float | None = None
+
+
+class Sensor(Scale):
+    channel: StrictInt | str
+    name: str = ""
+    calibration: Calibration | None = None
+
+    @property
+    def scale(self) -> Scale:
+        return self.calibration or self
+
+    @model_validator(mode="after")
+    def _check_signal_units(self) -> Self:
+        if self.scale.raw_units != self.raw_units:
+            raise ValueError(f"the calibration's signal must be in {self.raw_units} too.")
+        return self
+
+
+class LoadSensor(Sensor):
+    ram_area: Area | None = None
+    ram_area_confirmed: bool = True
+    """False in a shipped rig file, until the laboratory has checked the area."""
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if "length" in (self.kind, self.scale.kind):
+            raise ValueError("range must be a force or a pressure, not a length.")
+        if self.scale.kind == "stress" and self.ram_area is None:
+            raise ValueError('range is a pressure, so ram_area is needed, like "2.76 in^2".')
+        if self.kind == "force" and self.ram_area is not None:
+            raise ValueError("range is a force already, so ram_area must be left out.")
+        return self
+
+
+class DeflectionSensor(Sensor):
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if {self.kind, self.scale.kind} != {"length"}:
+            raise ValueError(f"range must be a length, not {list(self.range)}.")
+        return self
+
+
+class SourceTable(Table):
+    """The device. Keys other than these two go to its driver."""
+
+    model_config = ConfigDict(extra="allow")
+    driver: str
+    sample_rate: Frequency = 50.0
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Rig(Table):
+    """A rig file, checked."""
+
+    name: str = ""
+    source: SourceTable
+    load: LoadSensor
+    deflection: tuple[DeflectionSensor, ...]
+    _text: str = ""
+
+    @field_validator("deflection", mode="before")
+    @classmethod
+    def _one_or_more(cls, tables: Any) -> Any:
+        if tables == []:
+            raise ValueError("at least one [[deflection]] table is needed.")
+        return [tables] if isinstance(tables, dict) else tables
+
+    @model_validator(mode="after")
+    def _check_channels(self) -> Self:
+        sources = [str(sensor.channel).lower() for sensor in self.sensors.values()]
+        if twice := [source for source in sources if sources.count(source) > 1]:
+            raise ValueError(f"the channel {twice[0]} is given to two sensors.")
+        return self
+
+    @property
+    def text(self) -> str:
+        """The file as it was read, comments included."""
+        return self._text
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        """The sensors by channel name, in the order of the driver's columns."""
+        numbered = {f"deflection_{n}": sensor for n, sensor in enumerate(self.deflection, 1)}
+        return {"load": self.load, **numbered}
+
+    def channels(self, converter: tuple[float, float] | None = None) -> tuple[Channel, ...]:
+        """Give each sensor's scale. `converter` is the device's own input range."""
+        channels = []
+        for name, sensor in self.sensors.items():
+            low, high = sorted(sensor.raw)
+            if converter and converter[0] < high and low < converter[1]:
+                low, high = max(low, converter[0]), min(high, converter[1])
+            channels.append(
+                Channel(
+                    name=name,
+                    role="load" if sensor is self.load else "deflection",
+                    source=str(sensor.channel),
+                    units=sensor.raw_units,
+                    signal=sensor.scale.raw,
+                    range=sensor.scale.values,
+                    ram_area=self.load.ram_area if sensor.scale.kind == "stress" else None,
+                    limits=(low, high),
+                    calibrated=sensor.calibration.date.isoformat() if sensor.calibration else "",
+                )
+            )
+        return tuple(channels)
+
+
+def parse_rig(text: str, where: str = "The rig file") -> Rig:
+    rig = check_table(Rig, parse_toml(text, where), where)
+    rig._text = text
+    return rig
+
+
+def load_rig(path: str | Path) -> Rig:
+    """Read and check a rig file."""
+    return parse_rig(read_text(Path(path)), str(path))

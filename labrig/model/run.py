@@ -1,0 +1,136 @@
+"""One test of one specimen: raw samples, and everything needed to understand them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+from uuid import uuid4
+
+import numpy as np
+
+from labrig.model.channel import Channel
+from labrig.model.history import Entry
+from labrig.model.protocol import Protocol
+from labrig.model.specimen import Specimen
+from labrig.reduction.result import Floats, StraightPart
+from labrig.units import Units, to_display, unit_label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["complete", "interrupted", "fault", "imported"]
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened. Gaps and warnings are repeated among the result's warnings."""
+
+    kind: Literal["mark", "gap", "warning", "note"]
+    time: float
+    text: str
+    duration: float = 0.0
+
+
+@dataclass(frozen=True)
+class Source:
+    """The other program's file from which a run was read."""
+
+    name: str
+    sha256: str
+    header: str
+    reading: str
+    """In words, which columns and units were used."""
+    part: str = ""
+    """Which sheet or block, where the file holds several specimens."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A test. `load` (N), `deflection` (mm) and `time` (s) have one value for each sample."""
+
+    specimen: Specimen
+    channels: tuple[Channel, ...]
+    raw: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    """Each channel as the device gave it, by channel name."""
+    time: Floats | None = field(default=None, repr=False)
+    """None where an imported file has no time."""
+    stored_rows: int | None = None
+    """The file's number of rows, where `raw` holds fewer because it was condensed or not read."""
+    status: Status = "complete"
+    end_reason: str = ""
+    started: str = ""
+    simulated: bool = False
+    zeroing: Literal["none", "before", "start"] = "none"
+    """Whether the zero was taken before the recording, or from its first samples."""
+    rig: str = field(default="", repr=False)
+    """The rig file's text."""
+    device: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    source: Source | None = field(default=None, repr=False)
+    events: tuple[Event, ...] = field(default=(), repr=False)
+    straight_part: StraightPart | None = None
+    excluded: str = ""
+    """Why the specimen is left out of statistics; empty if it is not."""
+    history: tuple[Entry, ...] = field(default=(), repr=False)
+    attachments: tuple[str, ...] = ()
+    id: str = field(default_factory=lambda: str(uuid4()))
+    path: Path | None = None
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.specimen.protocol
+
+    @property
+    def rows(self) -> int:
+        return len(self.raw.get("load", ())) if self.stored_rows is None else self.stored_rows
+
+    @property
+    def load(self) -> Floats:
+        return self.scaled("load")
+
+    @property
+    def potentiometers(self) -> tuple[Channel, ...]:
+        """The deflection channels that count."""
+        return tuple(c for c in self.channels if c.role == "deflection" and c.used)
+
+    @property
+    def deflection(self) -> Floats:
+        """The mean of the potentiometers."""
+        first, *others = (channel.name for channel in self.potentiometers)
+        total = self.scaled(first)
+        for name in others:
+            total += self.scaled(name)
+        total /= 1 + len(others)
+        return total
+
+    @property
+    def saved_result(self) -> dict[str, Any] | None:
+        """The last result that was saved, in SI units."""
+        return next((entry.result for entry in reversed(self.history) if entry.result), None)
+
+    def channel(self, name: str) -> Channel:
+        return {channel.name: channel for channel in self.channels}[name]
+
+    def scaled(self, name: str) -> Floats:
+        """One channel in N or mm."""
+        return self.channel(name).scale(np.asarray(self.raw[name], dtype=np.float64))
+
+    def with_entry(self, entry: Entry) -> "Run":
+        return replace(self, history=(*self.history, entry))
+
+    def to_dataframe(self, units: Units | str = Units.US, *, raw: bool = False) -> "pd.DataFrame":
+        """Give time, load and deflection as a table, with the units in the column names.
+
+        With `raw`, each potentiometer and each raw signal follows in a column of its own.
+        """
+        import pandas as pd
+
+        force, length = unit_label("force", units), unit_label("length", units)
+        columns = {} if self.time is None else {"Time (s)": self.time}
+        columns[f"Load ({force})"] = to_display(self.load, "force", units)
+        columns[f"Deflection ({length})"] = to_display(self.deflection, "length", units)
+        if raw:
+            for number, channel in enumerate(self.channels[1:], 1):
+                reading = to_display(self.scaled(channel.name), "length", units)
+                columns[f"Potentiometer {number} ({length})"] = reading
+            columns |= {f"Raw {c.name} ({c.units})": self.raw[c.name] for c in self.channels}
+        return pd.DataFrame(columns)
