@@ -1,0 +1,146 @@
+"""Writing the journal without ever making the recorder wait for the disk."""
+
+import os
+import threading
+from collections import deque
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from labrig.errors import LabrigError
+from labrig.model import Event, Run
+from labrig.model.run import Status
+from labrig.reduction.result import Floats
+from labrig.storage.atomic import explain, sync_folder
+from labrig.storage.journal import Frame, encode, encode_header, encode_json, journal_path
+from labrig.storage.journal_lock import JournalLock
+
+_WRITE_PERIOD = 0.02
+_SYNC_PERIOD = 0.2
+_FRAME_SECONDS = 0.25  # a cut spoils one frame, so this bounds what a cut can cost
+_BATCH_BYTES = 1 << 22
+
+
+class JournalWriter:
+    """Queues frames for two threads: one writes them, the other forces them onto the disk.
+
+    They are separate so that a slow fsync cannot hold back the writes, which are what survives a
+    kill. If the disk stalls or fills up, frames wait in memory and the writer keeps trying.
+    """
+
+    def __init__(self, run_path: Path, run: Run) -> None:
+        self.run_path = run_path
+        self.path = journal_path(run_path)
+        self.problem = ""
+        """Why samples are not reaching the disk just now; empty if they are."""
+        self.safe_until = 0.0
+        """The time in the test up to which samples are on the disk."""
+        self._queue: deque[tuple[bytes, float]] = deque()
+        self._unwritten = memoryview(b"")
+        self._queued_until = self._taken_until = self._written_until = 0.0
+        self._closing = threading.Event()
+        self._lock = JournalLock(self.path)
+        self._create(encode_header(run))
+        self._threads = [
+            threading.Thread(target=work, name="labrig journal", daemon=True)
+            for work in (self._keep_writing, self._keep_syncing)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def add_samples(self, times: Floats, values: Floats) -> None:
+        rows = np.empty((len(times), 1 + values.shape[1]), dtype="<f8")
+        rows[:, 0], rows[:, 1:] = times, values
+        first, self._queued_until = float(times[0]), float(times[-1])
+        if self._queued_until - first <= _FRAME_SECONDS:
+            self._add(encode(Frame.SAMPLES, rows.tobytes()))
+            return
+        cuts = np.flatnonzero(np.diff((times - first) // _FRAME_SECONDS)) + 1
+        edges = zip([0, *cuts.tolist()], [*cuts.tolist(), len(rows)], strict=True)
+        self._add(b"".join(encode(Frame.SAMPLES, rows[a:b].tobytes()) for a, b in edges))
+
+    def add_event(self, event: Event) -> None:
+        self._add(encode_json(Frame.EVENT, asdict(event)))
+
+    def add_zero(self, zeros: list[float]) -> None:
+        self._add(encode_json(Frame.ZERO, zeros))
+
+    def close(self, status: Status, reason: str) -> bytes:
+        """End the journal, and return the bytes that the disk would not take. The lock stays."""
+        self._add(encode_json(Frame.END, {"status": status, "end_reason": reason}))
+        self._closing.set()
+        for thread in self._threads:
+            thread.join()
+        self._write()
+        with suppress(OSError):
+            os.fsync(self._file.fileno())
+        with suppress(OSError):
+            self._file.close()
+        return b"".join([self._unwritten, *(frame for frame, _ in self._queue)])
+
+    def release(self) -> None:
+        """Let `recover` have the journal, if it is still there."""
+        self._lock.release()
+
+    def _add(self, frames: bytes) -> None:
+        self._queue.append((frames, self._queued_until))
+
+    def _create(self, header: bytes) -> None:
+        if os.path.lexists(self.run_path):
+            raise LabrigError(
+                f"{self.run_path} exists already, and a run is never overwritten. "
+                "Choose another name."
+            )
+        created = False
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            if not self._lock.acquire():
+                raise LabrigError(f"Another program is recording to {self.run_path}.")
+            if self.path.exists():
+                self._lock.release()
+                raise LabrigError(
+                    f"{self.path} holds an interrupted test. Run `labrig recover` on its folder, "
+                    "and choose another name."
+                )
+            self._file = self.path.open("xb", buffering=0)
+            created = True
+            while header:
+                header = header[self._file.write(header) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            if created:
+                self._file.close()
+                self.path.unlink()
+            self._lock.release()
+            raise LabrigError(f"Cannot record to {self.run_path}: {explain(error)}.") from None
+        sync_folder(self.path.parent)
+
+    def _keep_writing(self) -> None:
+        while not self._closing.wait(_WRITE_PERIOD):
+            self._write()
+
+    def _write(self) -> None:
+        while self._unwritten or self._queue:
+            if not self._unwritten:
+                batch = bytearray()
+                while self._queue and len(batch) < _BATCH_BYTES:
+                    frames, self._taken_until = self._queue.popleft()
+                    batch += frames
+                self._unwritten = memoryview(batch)
+            try:
+                while self._unwritten:
+                    self._unwritten = self._unwritten[self._file.write(self._unwritten) :]
+            except OSError as error:
+                self.problem = explain(error)
+                return
+            self._written_until, self.problem = self._taken_until, ""
+
+    def _keep_syncing(self) -> None:
+        while not self._closing.wait(_SYNC_PERIOD):
+            written = self._written_until
+            # After a failure `safe_until` stands still, which the operator sees as an alarm.
+            with suppress(OSError):
+                os.fsync(self._file.fileno())
+                self.safe_until = written

@@ -1,0 +1,159 @@
+"""Where each part of a run lies in its HDF5 file. The manual's run-file page describes it."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import h5py
+import numpy as np
+
+from labrig.model import Change, Channel, Entry, Event, Protocol, Run, Source, Specimen, Value
+from labrig.reduction.result import StraightPart
+from labrig.units import Units, unit_label
+from labrig.units.table import INNER_UNITS
+from labrig.version import __version__
+
+FORMAT = "labrig-run"
+FORMAT_VERSION = 1
+_README = (
+    "One load test, written by labrig. /raw holds each channel as the device gave it. "
+    "A channel's value, in its value_units, is (raw - raw_zero) * gain. Deflection is the mean of "
+    "the deflection channels whose attribute 'used' is 1. /specimen is the specimen's record, "
+    "/result the last saved result, and /history every change and result, as JSON."
+)
+_TEXTS = ("status", "end_reason", "started", "zeroing", "excluded")
+
+
+def write_description(file: h5py.File, run: Run) -> None:
+    """Write all but the samples and attachments, in place of what was there."""
+    file.attrs.update(
+        format=FORMAT,
+        format_version=FORMAT_VERSION,
+        program_version=__version__,
+        readme=_README,
+        run_id=run.id,
+        specimen_id=run.specimen.id,
+        protocol_name=run.protocol.name,
+        simulated=int(run.simulated),
+        channels=" ".join(channel.name for channel in run.channels),
+        **{name: getattr(run, name) for name in _TEXTS},
+    )
+    for channel in run.channels:
+        _set_attributes(file["raw"][channel.name], _channel_attributes(channel))
+    _set_attributes(file.require_group("specimen"), _record_attributes(run.specimen))
+    _set_attributes(file.require_group("result"), _result_attributes(run))
+    texts = {
+        "protocol": run.protocol.to_json(),
+        "rig": run.rig,
+        "device": json.dumps(dict(run.device)),
+        "source": json.dumps(run.source and asdict(run.source)),
+        "events": json.dumps([asdict(event) for event in run.events]),
+        "straight_part": json.dumps(run.straight_part and asdict(run.straight_part)),
+        "history": json.dumps([asdict(entry) for entry in run.history]),
+    }
+    for name, text in texts.items():
+        if name in file:
+            if _text(file, name) == text:
+                continue
+            del file[name]
+        # Fixed-length text, since HDF5 cannot checksum variable-length text.
+        data = text.encode("utf-8", "replace")
+        kind = h5py.string_dtype("utf-8", max(1, len(data)))
+        file.create_dataset(name, data=np.array([data], dtype=kind), fletcher32=True)
+
+
+def read_description(file: h5py.File) -> Run:
+    """Read all but the samples."""
+    root, raw = file.attrs, file["raw"]
+    protocol = Protocol.from_json(_text(file, "protocol"))
+    source, part = json.loads(_text(file, "source")), json.loads(_text(file, "straight_part"))
+    return Run(
+        specimen=Specimen(root["specimen_id"], protocol, _record(file["specimen"].attrs)),
+        channels=tuple(_channel(name, raw[name].attrs) for name in root["channels"].split()),
+        stored_rows=len(raw["load"]),
+        simulated=bool(root["simulated"]),
+        rig=_text(file, "rig"),
+        device=json.loads(_text(file, "device")),
+        source=source and Source(**source),
+        events=tuple(Event(**event) for event in json.loads(_text(file, "events"))),
+        straight_part=part and StraightPart(**{key: as_tuples(v) for key, v in part.items()}),
+        history=tuple(_entry(**entry) for entry in json.loads(_text(file, "history"))),
+        attachments=tuple(file["attachments"]) if "attachments" in file else (),
+        id=root["run_id"],
+        **{name: root[name] for name in _TEXTS},
+    )
+
+
+def as_tuples(value: Any) -> Any:
+    """Turn the lists that JSON gives back into the tuples that they were."""
+    return tuple(as_tuples(item) for item in value) if isinstance(value, list) else value
+
+
+def _text(file: h5py.File, name: str) -> str:
+    return bytes(file[name][()][0]).decode()
+
+
+def _set_attributes(node: h5py.HLObject, attributes: dict[str, Any]) -> None:
+    for name in set(node.attrs) - set(attributes):
+        del node.attrs[name]
+    for name, value in attributes.items():
+        if name not in node.attrs or not np.array_equal(node.attrs[name], value):
+            node.attrs[name] = value
+
+
+def _channel_attributes(channel: Channel) -> dict[str, Any]:
+    attributes = asdict(channel) | {
+        "used": int(channel.used),
+        "range_units": unit_label(channel.sensor_kind, Units.SI),
+        "ram_area_units": "mm^2" if channel.ram_area else None,
+        "gain": channel.gain,
+        "raw_zero": channel.raw_zero,
+        "value_units": "N" if channel.role == "load" else "mm",
+    }
+    return {key: value for key, value in attributes.items() if value is not None and key != "name"}
+
+
+def _channel(name: str, attributes: h5py.AttributeManager) -> Channel:
+    present = set(attributes)
+    found = {
+        key: _plain(attributes[key])
+        for key in Channel.__dataclass_fields__
+        if key in present and key != "used"
+    }
+    return Channel(name=name, used=bool(attributes["used"]), **found)
+
+
+def _record_attributes(specimen: Specimen) -> dict[str, Any]:
+    attributes: dict[str, Any] = {}
+    for name, value in specimen.values.items():
+        attributes[name] = value
+        if kind := specimen.field(name).quantity:
+            attributes[f"{name}:units"] = INNER_UNITS[kind]
+    return attributes
+
+
+def _record(attributes: h5py.AttributeManager) -> dict[str, Value]:
+    return {name: _plain(attributes[name]) for name in attributes if ":" not in name}
+
+
+def _result_attributes(run: Run) -> dict[str, Any]:
+    """Repeat the last result's numbers where HDFView and MATLAB show them at once."""
+    result = run.saved_result
+    if result is None:
+        return {}
+    last = next(entry for entry in reversed(run.history) if entry.result or entry.changes)
+    attributes: dict[str, Any] = {"edited_since": int(last.result is None)}
+    attributes["warnings"] = "\n".join(result["warnings"])
+    attributes["yield_rule"] = result["yield_rule"] or ""
+    for name, unit in result["units"].items():
+        if isinstance(result.get(name), float):
+            attributes |= {name: result[name], f"{name}:units": unit}
+    return attributes
+
+
+def _entry(changes: list[dict[str, str]], **others: Any) -> Entry:
+    return Entry(changes=tuple(Change(**change) for change in changes), **others)
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, str) else as_tuples(value.tolist())
