@@ -155,3 +155,16 @@ def ambiguous_number(title: str, number: str) -> LabrigError:
 def cell_text(cell: Cell) -> str:
     """A cell as its user sees it."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def first_proof(rows: Iterable[Sequence[Cell]]) -> str | None:
+    """The decimal mark of the first row of numbers that proves one. Preambles prove nothing."""
+    for cells in rows:
+        numbers = [cell for cell in cells if content(cell) is Content.NUMBER]
+        if len(numbers) > max(1, sum(content(cell) is Content.TEXT for cell in cells)):
+            evidence = MarkEvidence()
+            for cell in numbers:
+                evidence.add(cell)
+            if evidence.mark:
+                return evidence.mark
+    return None

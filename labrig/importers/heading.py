@@ -61,31 +61,45 @@ def is_units_row(row: Row) -> bool:
     return units > len(cells) / 2 and any(map(is_unit, cells)) and not symbols
 
 
-def find_heading(above: Sequence[Row], data: Sequence[Row], separator: str) -> list[Column] | None:
-    """The columns of `data`, or None if no row of `above` names them."""
-    width = max(len(row.cells) for row in data)
-    used = {i for row in data[:5] for i, cell in enumerate(row.cells) if cell != ""}
-    rows = [
-        row._replace(cells=split_titles(row, len(data[0].cells), separator))
-        for row in above[-_ROWS_SEARCHED:]
-    ]
-    names = _names_row(rows, used, separator)
-    near = rows[-2:] if names is None else [*rows[names + 1 :][:3], *rows[:names][-1:]]
-    units = next((row for row in near if is_units_row(row) and _fits(row, used, separator)), None)
-    if names is None and units is None:
-        return None
-    titles = [] if names is None else _texts(rows[names])
-    if names and rows[names - 1] is not units and rows[names - 1].line == rows[names].line - 1:
-        groups = _texts(rows[names - 1])
-    else:
-        groups = []
-    labels = _texts(units) if units else []
-    return [
-        titled_column(
-            i, *(cells[i] if i < len(cells) else "" for cells in (titles, labels, groups))
+@dataclass(frozen=True)
+class Heading:
+    columns: Sequence[Column]
+    last_line: int
+
+    @property
+    def key(self) -> tuple[tuple[int, str, str], ...]:
+        """Equal for repeats of a heading. Bluehill puts the specimen's number in the first cell."""
+        return tuple(
+            (column.index, column.name, column.unit)
+            for column in self.columns
+            if column.unit or (column.name and column.index)
         )
-        for i in range(max(width, len(titles)))
+
+
+def find_heading(
+    above: Sequence[Row], first: Row, numeric: set[int], separator: str
+) -> Heading | None:
+    """The names over a block whose first row is `first`, or None if no row of `above` has them."""
+    width = len(first.cells)
+    used = {index for index in numeric if index < width}
+    rows = [
+        row._replace(cells=split_titles(row, width, separator)) for row in above[-_ROWS_SEARCHED:]
     ]
+    fitting = [row for row in rows if _fits(row, used, width if separator == SPACES else None)]
+    names = _names_row(rows, fitting, used)
+    near = rows[-2:] if names is None else [*rows[names + 1 :][:3], *rows[:names][-1:]]
+    units = next((row for row in near if row in fitting and is_units_row(row)), None)
+    found = [None if names is None else rows[names], units]
+    if not any(found):
+        return None
+    over = rows[names - 1] if names else None
+    found.append(None if over is units else over)
+    texts = [_texts(row) if row else [] for row in found]
+    columns = [
+        titled_column(index, *(cells[index] if index < len(cells) else "" for cells in texts))
+        for index in range(max(len(cells) for cells in texts[:2]))
+    ]
+    return Heading(columns, max(row.line for row in found if row))
 
 
 def with_contents(
@@ -100,13 +114,13 @@ def with_contents(
     ]
 
 
-def _names_row(rows: Sequence[Row], used: set[int], separator: str) -> int | None:
+def _names_row(rows: Sequence[Row], fitting: Sequence[Row], used: set[int]) -> int | None:
     """The row that reads most like names. One with no known word must stand right above the data."""
     best, most = None, 0.0
     for index, row in enumerate(rows):
         cells = _texts(row)
         names = [cells[i] for i in used if i < len(cells) and re.search(r"[^\W\d_]", cells[i])]
-        if not _fits(row, used, separator) or len(names) < len(used) / 2 or is_units_row(row):
+        if row not in fitting or len(names) < len(used) / 2 or is_units_row(row):
             continue
         known = sum(
             is_familiar(name) or bool(known_unit(split_title(name)[1])) for name in set(names)
@@ -120,13 +134,11 @@ def _names_row(rows: Sequence[Row], used: set[int], separator: str) -> int | Non
     return best
 
 
-def _fits(row: Row, used: set[int], separator: str) -> bool:
+def _fits(row: Row, used: set[int], exact_width: int | None) -> bool:
     """Whether a row has a cell over each column. If not, nobody can say which name is whose."""
-    if separator == SPACES:
-        return len(row.cells) == max(used) + 1
-    return len(row.cells) > max(used) and sum(cell != "" for cell in row.cells) >= min(
-        2, len(used) / 2
-    )
+    if exact_width is not None:
+        return len(row.cells) == exact_width
+    return len(row.cells) > max(used)
 
 
 def _texts(row: Row) -> list[str]:

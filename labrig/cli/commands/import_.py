@@ -1,0 +1,108 @@
+"""`labrig import`: make run files from other programs' files."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from labrig.cli import import_options as reading
+from labrig.cli.options import DiameterOption, JsonOption, ProtocolOption, SetOption, typed_values
+from labrig.cli.output import print_error, print_json, print_warning, say, with_progress
+
+if TYPE_CHECKING:
+    from labrig.importers import Imported
+
+app = typer.Typer()
+
+
+@app.command("import")
+def import_files(
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    out: Annotated[Path, typer.Option("--out", metavar="FOLDER", help="Where the runs go.")],
+    specimens: Annotated[
+        Path | None,
+        typer.Option(
+            "--specimens", metavar="TABLE", help="A table of records, with one row for each file."
+        ),
+    ] = None,
+    protocol: ProtocolOption = None,
+    diameter: DiameterOption = None,
+    values: SetOption = None,
+    load: reading.LoadOption = None,
+    deflection: reading.DeflectionOption = None,
+    time: reading.TimeOption = None,
+    load_unit: reading.LoadUnitOption = None,
+    deflection_unit: reading.DeflectionUnitOption = None,
+    time_unit: reading.TimeUnitOption = None,
+    decimal: reading.DecimalOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
+    rig: reading.RigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Make run files from machine exports, LabVIEW files and spreadsheets.
+
+    Each run keeps its source's name, checksum and header. Importing again makes no duplicates.
+    """
+    from labrig.importers import Import, ImportOptions
+    from labrig.model import load_protocol
+
+    options = ImportOptions(
+        load=load,
+        deflection=tuple(deflection or ()),
+        time=time,
+        load_unit=load_unit,
+        deflection_unit=deflection_unit,
+        time_unit=time_unit,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        rig=rig,
+    )
+    typed = typed_values(values, diameter)
+    job = Import(out, load_protocol(protocol or "generic"), options, typed, specimens)
+    files = job.files(paths)
+    results = []
+    for file in with_progress(files, len(files), "Importing"):
+        for result in job.add(file):
+            results.append(result)
+            if not as_json:
+                _tell(result)
+    for warning in job.warnings():
+        print_warning(warning)
+    counts = Counter(result.outcome for result in results)
+    if as_json:
+        print_json([_as_json(result) for result in results])
+    elif len(results) > 1:
+        say(", ".join(f"{count} {outcome}" for outcome, count in counts.items()) + ".")
+    if counts["failed"]:
+        raise typer.Exit(1)
+
+
+def _tell(result: "Imported") -> None:
+    if result.error:
+        print_error(result.error)
+        return
+    if result.outcome == "imported":
+        say(f"{result.file} -> {result.run_file} ({result.samples:,} samples)")
+        say(f"  {result.reading}")
+    else:
+        filled = "; its empty fields were filled in" if result.outcome == "updated" else ""
+        say(f"{result.file} is already imported as {result.run_file}{filled}.")
+    for warning in result.warnings:
+        print_warning(f"{result.specimen}: {warning}")
+
+
+def _as_json(result: "Imported") -> dict[str, Any]:
+    if result.error:
+        return {"file": str(result.file), "outcome": result.outcome, "error": result.error}
+    return {
+        "file": str(result.file),
+        "outcome": result.outcome,
+        "run_file": str(result.run_file),
+        "specimen": result.specimen,
+        "samples": result.samples,
+        "reading": result.reading,
+        "warnings": list(result.warnings),
+    }

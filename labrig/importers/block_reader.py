@@ -1,0 +1,188 @@
+"""Turning a block's rows into columns of numbers."""
+
+import math
+from array import array
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from labrig.errors import LabrigError
+from labrig.importers.block import Block, Flaw, Values
+from labrig.importers.bulk import BulkLayout, BulkRows
+from labrig.importers.cells import (
+    Cell,
+    Content,
+    MarkEvidence,
+    Row,
+    ambiguous_number,
+    cell_text,
+    content,
+    decimal_mark,
+    read_number,
+)
+from labrig.importers.clock import Clock
+from labrig.importers.dialect import Dialect
+from labrig.importers.shape import Shape
+from labrig.importers.text_file import SPACES
+
+_FLAWS_KEPT = 1000
+
+
+class BlockReader:
+    """Fills a block with the `wanted` columns, row by row or many rows at a time."""
+
+    def __init__(
+        self, block: Block, shape: Shape, wanted: Collection[int], dialect: Dialect
+    ) -> None:
+        self.block, self.shape, self._dialect = block, shape, dialect
+        self._clocks = {i: Clock() for i in wanted if block.columns[i].is_clock}
+        self._latest = {i: array("d") for i in sorted(wanted)}
+        self._parts: dict[int, list[Values]] = {i: [] for i in wanted}
+        self._marks = self._marks_from_sample()
+        titled = [column.index + 1 for column in block.columns if column.title or column.unit]
+        self._named_width = max(titled, default=shape.width)
+        self._garbled: list[str] = []
+        self.layout = self._bulk_layout()
+        for row in block.sample:
+            self.add(row)
+
+    def add(self, row: Row) -> None:
+        cells = self._placed_cells(row)
+        for index, latest in self._latest.items():
+            latest.append(self._read(cells[index], index, row) if index < len(cells) else math.nan)
+        self.block.rows += 1
+
+    def add_bulk(self, rows: BulkRows) -> bool:
+        """Take rows that were parsed with `layout`, unless their clock times are irregular."""
+        values = dict(rows.values)
+        for index, clock in self._clocks.items():
+            if (seconds := clock.read_many(rows.clocks[index])) is None:
+                each = [clock.read(cell) for cell in rows.clocks[index]]
+                if None in each:
+                    return False
+                seconds = np.array(each, dtype=np.float64)
+            values[index] = seconds
+        self._flush()
+        for index, parts in self._parts.items():
+            parts.append(values[index])
+        self.block.rows += rows.count
+        return True
+
+    def flaw(self, kind: str, example: str) -> None:
+        if len(self.block.flaws) < _FLAWS_KEPT:
+            self.block.flaws.append(Flaw(self.block.rows, kind, example))
+
+    def finish(self) -> Block:
+        self._flush()
+        for index, parts in self._parts.items():
+            values = np.concatenate(parts) if parts else np.empty(0)
+            parts.clear()
+            clock = self._clocks.get(index)
+            self.block.values[index] = clock.finish(values) if clock else values
+        self.block.marks = {mark for mark in self._marks.values() if mark}
+        # One bad cell is a glitch. Many mean that the file is not being read as it was written.
+        if len(self._garbled) > min(max(2, self.block.rows // 1000), _FLAWS_KEPT - 1):
+            self.block.problem = (
+                f"many rows cannot be read, such as {self._garbled[0]}. The file may mix number "
+                "formats, or use its separator inside numbers. Check --decimal, or export it again."
+            )
+        return self.block
+
+    def _flush(self) -> None:
+        for index, latest in self._latest.items():
+            if latest:
+                self._parts[index].append(np.array(latest))
+                del latest[:]
+
+    def _placed_cells(self, row: Row) -> Sequence[Cell]:
+        """The row's cells, or none if they may stand under the wrong names."""
+        count, usual = len(row.cells), self.shape.width
+        if count == usual or not self._latest:
+            return row.cells
+        extra = any(content(cell) is Content.NUMBER for cell in row.cells[self._named_width :])
+        example = f"line {row.line} has {count} cells, not {usual}"
+        if (count > usual and extra) or (count < usual and self._dialect.separator == SPACES):
+            self._garble("Rows with the wrong number of cells were left out", example)
+            return ()
+        if max(self._latest) < count <= max(self.shape.numeric):
+            self.flaw("Rows lack some cells, so their values may be cut or misplaced", example)
+        return row.cells
+
+    def _read(self, cell: Cell, index: int, row: Row) -> float:
+        column = self.block.columns[index]
+        if clock := self._clocks.get(index):
+            value = clock.read(cell) if cell != "" else math.nan
+        else:
+            mark = self._marks[index] or self._late_mark(cell, index)
+            value = read_number(cell, mark, column.unit)
+        if value is not None:
+            return value
+        text = cell_text(cell)
+        report = self._garble if any(map(str.isdigit, text)) else self.flaw
+        report(
+            "Cells that hold no readable number were left out",
+            f"'{text[:30]}' on line {row.line}, {column}",
+        )
+        return math.nan
+
+    def _garble(self, kind: str, example: str) -> None:
+        self.flaw(kind, example)
+        if len(self._garbled) < _FLAWS_KEPT:
+            self._garbled.append(example)
+
+    def _marks_from_sample(self) -> dict[int, str | None]:
+        evidence = {index: MarkEvidence() for index in self.shape.numeric | set(self._latest)}
+        for row in self.block.sample:
+            for index, cell in enumerate(row.cells):
+                if index in evidence:
+                    evidence[index].add(cell)
+        return {
+            index: self._dialect.decimal
+            or decimal_mark(evidence[index], evidence.values(), self._dialect.separator)
+            for index in self._latest
+            if index not in self._clocks
+        }
+
+    def _late_mark(self, cell: Cell, index: int) -> str:
+        """The mark for a cell of a column that has so far held only whole numbers."""
+        evidence = MarkEvidence()
+        evidence.add(cell)
+        mark = decimal_mark(evidence, (), self._dialect.separator)
+        if mark is None and evidence.doubtful:
+            mark = self._dialect.find_mark()
+            if mark is None:
+                column = self.block.columns[index]
+                raise ambiguous_number(column.title or str(index + 1), evidence.doubtful)
+        if mark:
+            self._marks[index] = mark
+            self.layout = self._bulk_layout()
+        return mark or "."
+
+    def _bulk_layout(self) -> BulkLayout | None:
+        marks = {mark for mark in self._marks.values() if mark}
+        if len(marks) > 1 or not self._dialect.separator:
+            return None
+        letters = {code for row in self.block.sample for code in row.text.encode() if code < 128}
+        if any(not row.text.isascii() for row in self.block.sample):
+            letters |= set(range(128, 256))
+        # The first number of a row is always parsed: a footer's label would stand there.
+        first = min(self.shape.numeric)
+        checked = set() if self.block.columns[first].is_clock else {first}
+        return BulkLayout(
+            separator=self._dialect.separator,
+            width=self.shape.width,
+            numbers=tuple(sorted(set(self._marks) | checked)),
+            clocks=tuple(self._clocks),
+            mark=next(iter(marks), self._dialect.decimal or "."),
+            whole=tuple(index for index, mark in self._marks.items() if mark is None),
+            letters=bytes(sorted(letters)),
+            has_words=bool(self.shape.words),
+        )
+
+
+def too_few_names(above: Row, row: Row) -> LabrigError:
+    return LabrigError(
+        f"line {above.line} names {len(above.cells)} columns, but line {row.line} has "
+        f"{len(row.cells)} cells. If commas are both separator and decimal mark, the numbers "
+        "cannot be told apart: export the file again with semicolons or tabs."
+    )

@@ -1,0 +1,126 @@
+"""Which columns could be the load, the deflection and the time: by unit first, then by name."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from labrig.errors import LabrigError, did_you_mean
+from labrig.importers import vocabulary as words
+from labrig.importers.heading import Column
+from labrig.importers.titles import fold, known_unit
+from labrig.units import Kind
+
+Role = Literal["load", "deflection", "time"]
+KINDS: dict[Role, Kind] = {"load": "force", "deflection": "length", "time": "time"}
+# Load cells are often read in units of mass.
+WEIGHTS = {"kg": "kgf", "Kg": "kgf", "KG": "kgf", "g": "gf"}
+
+_DEFLECTION_RANKS = (
+    (words.SENSOR, 1),
+    (words.DEFLECTION, 4),
+    (words.MACHINE, 2),
+    (words.TRAVEL, 3),
+)
+
+
+def kind_of(column: Column) -> Kind | None:
+    if column.unit in WEIGHTS and column.name in words.LOAD:
+        return "force"
+    unit = known_unit(column.unit)
+    return unit.kind if unit else None
+
+
+def ranked(columns: Sequence[Column], role: Role) -> list[list[Column]]:
+    """The columns that may be the load or the deflection. Each inner list holds equals, best first."""
+    usable = [column for column in columns if not column.is_clock and not _is_decoy(column, role)]
+    found = [column for column in usable if kind_of(column) == KINDS[role]]
+    if not found:
+        found = [c for c in usable if _name_rank(c, role) > 0 and _may_lack_unit(c)]
+    ranks = {column: _rank(column, role, found) for column in found}
+    order = sorted(set(ranks.values()), reverse=True)
+    return [[column for column in found if ranks[column] == rank] for rank in order]
+
+
+def time_columns(columns: Sequence[Column]) -> list[Column]:
+    """The columns that may be the time, best first. Any of them will do."""
+    found = [
+        column
+        for column in columns
+        if column.is_clock
+        or (kind_of(column) == "time" and column.name not in words.SET_POINT)
+        or (column.name in words.TIME and not column.unit)
+    ]
+    return sorted(
+        found,
+        key=lambda c: (
+            not (c.unit or c.is_clock),
+            c.name in words.DATE or c.unit == "d",
+            c.is_clock,
+            c.name not in words.TIME,
+        ),
+    )
+
+
+def named(columns: Sequence[Column], wanted: str, option: str) -> list[Column]:
+    """The columns that a user means by a name or a number. Several share one name."""
+    key = fold(wanted)
+    for found in (
+        [c for c in columns if c.title == wanted.strip() != "" and (c.unit or not key.isdigit())],
+        [c for c in columns if str(c.index + 1) == wanted.strip()],
+        [c for c in columns if key and key in (fold(c.title), fold(f"{c.name} {c.unit}"))],
+        [c for c in columns if key and fold(c.name) == key],
+    ):
+        if found:
+            return found
+    hint = did_you_mean(wanted, [column.title for column in columns])
+    raise LabrigError(
+        f"{option}: no column of numbers is called or numbered '{wanted}'.{hint} "
+        f"Found: {listed(columns)}."
+    )
+
+
+def listed(columns: Sequence[Column]) -> str:
+    more = f" and {len(columns) - 30} more" if len(columns) > 30 else ""
+    return ", ".join(map(str, columns[:30])) + more
+
+
+def _is_decoy(column: Column, role: Role) -> bool:
+    name = column.name
+    if name in words.SET_POINT or name in words.RESULT or (name in words.RAW and not column.unit):
+        return True
+    if kind_of(column) != KINDS[role] and (name in words.STRESS_OR_STRAIN or name in words.RATE):
+        return True
+    return role == "deflection" and name in words.DIMENSION
+
+
+def _may_lack_unit(column: Column) -> bool:
+    """A strain in % is no deflection, but "Load (V)" may be the load, once it has a scale."""
+    is_ratio = column.unit == "%" or "/" in column.unit
+    return kind_of(column) in (None, "voltage") and not is_ratio
+
+
+def _name_rank(column: Column, role: Role) -> int:
+    if role == "load":
+        return int(column.name in words.LOAD or column.name in ("F", "P"))
+    if column.name in words.LOAD and column.name not in words.TRAVEL:
+        return 0
+    return next((rank for names, rank in _DEFLECTION_RANKS if column.name in names), 0)
+
+
+def _rank(column: Column, role: Role, rivals: Sequence[Column]) -> tuple[int, ...]:
+    name = column.name
+    return (
+        name not in words.ABSOLUTE and name not in words.RAW,
+        _name_rank(column, role),
+        name in words.MEAN,
+        name not in words.DERIVED,
+        not any(_is_variant(name, rival.name) for rival in rivals),
+    )
+
+
+def _is_variant(name: str, plain: str) -> bool:
+    """ "Tensile displacement" is worked out from "Displacement"; "Displacement 2" is its equal."""
+    name, plain = fold(name), fold(plain)
+    rest = name.replace(plain, "", 1).strip()
+    if not plain or plain not in name or rest in words.SIDE or any(map(str.isdigit, rest)):
+        return False
+    return rest not in words.MEAN and (len(rest) > 3 or not rest.isascii())

@@ -1,0 +1,66 @@
+"""How a file parts its cells and writes its numbers, and the habits of the program that wrote it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from labrig.importers.cells import Content, content
+from labrig.importers.text_file import SEPARATORS, SPACES, declared_separator, split_line
+
+
+def _no_mark() -> str | None:
+    return None
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`separator` is "" for a sheet. `decimal` is the user's word, and outranks the cells.
+
+    `find_mark` looks further for the decimal mark when the rows so far leave it open.
+    `is_one_test` says that a repeated heading never starts another specimen.
+    """
+
+    separator: str = ""
+    decimal: str | None = None
+    find_mark: Callable[[], str | None] = _no_mark
+    is_one_test: bool = False
+    is_labview: bool = False
+
+    @property
+    def separator_name(self) -> str:
+        names = {"\t": "tabs", ";": "semicolons", ",": "commas", SPACES: "spaces", "": ""}
+        return names.get(self.separator, f"'{self.separator}'")
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The separator that leaves most of the digits in cells that are numbers."""
+    if lines and (declared := declared_separator(lines[0])):
+        return declared
+    numbered = [line for line in lines if len(line) < 100_000 and re.search(r"\d", line)]
+    sample = numbered[:: len(numbered) // 40 + 1]
+    if len(numbered) > 100:
+        sample = sample[len(sample) // 4 :]  # past the preamble
+    scores = {mark: sum(_score(line, mark) for line in sample) for mark in SEPARATORS}
+    # Commas and spaces also stand inside numbers, so they need to be clearly better.
+    return next(mark for mark in SEPARATORS if scores[mark] >= 0.9 * max(scores.values()))
+
+
+def _score(line: str, separator: str) -> float:
+    if separator not in line and separator != SPACES:
+        return 0.0
+    cells = split_line(line, separator)[:200]
+    numbers = [cell for cell in cells if content(cell) in (Content.NUMBER, Content.CLOCK)]
+    if len(numbers) < 2:
+        return 0.0
+    return _digits("".join(numbers)) / _digits("".join(cells))
+
+
+def _digits(text: str) -> int:
+    return max(1, sum(map(str.isdigit, text)))
+
+
+def declared_mark(lines: Sequence[str]) -> str | None:
+    """The decimal mark that LabVIEW and MTS 793 files state at their top."""
+    top = "\n".join(lines[:20])
+    found = re.search(r"^Decimal_Separator.([.,])|^MTS793\|(?:[^|]*\|){4}([.,])\|", top, re.M)
+    return (found[1] or found[2]) if found else None

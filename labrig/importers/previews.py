@@ -1,0 +1,92 @@
+"""A quick look at a file: its tables, and which columns would be taken."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from labrig.errors import LabrigError
+from labrig.importers.blame import naming
+from labrig.importers.block import Block
+from labrig.importers.cells import cell_text
+from labrig.importers.curve import Curve, describe
+from labrig.importers.heading import Column
+from labrig.importers.options import ImportOptions
+from labrig.importers.reading import Reading
+from labrig.importers.runs import part_names, specimen_name
+from labrig.model import load_rig
+
+
+@dataclass(frozen=True)
+class Choice:
+    """How one specimen would be read. Columns are given by `Column.index`."""
+
+    specimen: str
+    load: int
+    deflection: tuple[int, ...]
+    time: int | None
+    reading: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BlockPreview:
+    """One table. `rows` are its first rows, as text. `problem` says why it has no `choices`."""
+
+    place: str
+    sheet: str
+    header: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[str, ...], ...]
+    choices: tuple[Choice, ...]
+    problem: str | None
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`blocks` has the longest table first. `problem` is what reading the file would stop with."""
+
+    blocks: tuple[BlockPreview, ...]
+    sheets: tuple[str, ...]
+    encoding: str
+    problem: str | None
+
+
+def preview(path: Path | str, options: ImportOptions | None = None) -> Preview:
+    """Look at the start of a file. It never raises for bad input: see `Preview.problem`.
+
+    Only the first few megabytes of text are read, so a later specimen or fault is not seen.
+    """
+    path, options = Path(path), options or ImportOptions()
+    reading = Reading(path, options, glance=True)
+    curves: list[Curve] = []
+    problem = None
+    try:
+        reading.rig = load_rig(options.rig) if options.rig else None
+        with naming(path):
+            reading.read()
+            curves = reading.curves()
+    except LabrigError as error:
+        problem = str(error)
+    choices: dict[int, list[Choice]] = {}
+    for curve, part in zip(curves, part_names(curves) if curves else [], strict=True):
+        choice = _choice(curve, specimen_name(path, part), options)
+        choices.setdefault(id(curve.block), []).append(choice)
+    blocks = sorted(reading.blocks, key=lambda block: (id(block) not in choices, -block.rows))
+    shown = tuple(_block(block, choices.get(id(block), [])) for block in blocks)
+    return Preview(shown, tuple(reading.sheets), reading.encoding, problem)
+
+
+def _choice(curve: Curve, specimen: str, options: ImportOptions) -> Choice:
+    load, *deflections = (column.index for column in curve.columns)
+    time = curve.plan.time.index if curve.plan.time and curve.time is not None else None
+    reading = describe(curve, options)
+    return Choice(specimen, load, tuple(deflections), time, reading, tuple(curve.warnings))
+
+
+def _block(block: Block, choices: list[Choice]) -> BlockPreview:
+    width = len(block.columns)
+    rows = tuple((*map(cell_text, row.cells), *[""] * width)[:width] for row in block.sample)
+    problem = None if choices else block.problem or "it is not the file's curve."
+    header = "\n".join(block.starts[0].text)
+    return BlockPreview(
+        block.place, block.sheet, header, tuple(block.columns), rows, tuple(choices), problem
+    )

@@ -1,0 +1,89 @@
+"""Matching the sensors of a rig file to the columns of a log of raw signals."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from labrig.errors import LabrigError
+from labrig.importers.block import Block
+from labrig.importers.candidates import kind_of, listed, named
+from labrig.importers.cells import read_number
+from labrig.importers.heading import Column
+from labrig.importers.options import ImportOptions
+from labrig.importers.titles import fold
+from labrig.model import Rig
+from labrig.model.rig import Sensor
+
+
+def rig_columns(
+    block: Block, signals: Sequence[Column], time: Column | None, options: ImportOptions, rig: Rig
+) -> list[Column]:
+    """A column for each of the rig's sensors, the load first."""
+    if options.load_unit or options.deflection_unit:
+        raise LabrigError(
+            "--rig scales the columns, so leave out --load-unit and --deflection-unit."
+        )
+    if len(options.deflection) not in (0, len(rig.deflection)):
+        raise LabrigError(
+            f"the rig file has {len(rig.deflection)} deflection sensors, so give --deflection "
+            f"{len(rig.deflection)} times, in their order."
+        )
+    given = [options.load, *(options.deflection or [None] * len(rig.deflection))]
+    found = []
+    for wanted, (name, sensor) in zip(given, rig.sensors.items(), strict=True):
+        option = "--load" if name == "load" else "--deflection"
+        if wanted:
+            matches = named(signals, wanted, option)
+        else:
+            matches = _by_name(signals, name, sensor) or _by_place(
+                block, signals, time, sensor, rig
+            )
+        if len(matches) != 1 or matches[0] in found:
+            raise LabrigError(
+                f"it is not clear which column is the rig's {name} (channel {sensor.channel}). "
+                f"Found: {listed(signals)}. Choose with --load and --deflection."
+            )
+        if kind_of(matches[0]) not in (None, "voltage"):
+            raise LabrigError(f"{matches[0]} is not a raw signal, so --rig cannot scale it.")
+        found.append(matches[0])
+    return found
+
+
+def _by_name(signals: Sequence[Column], name: str, sensor: Sensor) -> list[Column]:
+    names = {fold(sensor.name), fold(f"raw {name}")} - {""}
+    channel = str(sensor.channel)
+    if not channel.isdigit():
+        names |= {fold(channel), fold(channel.rpartition("/")[2])}
+    return [
+        column
+        for column in signals
+        if names & {fold(column.name), fold(re.sub(r"^\w+[/_](?=ai\d)", "", column.name))}
+    ]
+
+
+def _by_place(
+    block: Block, signals: Sequence[Column], time: Column | None, sensor: Sensor, rig: Rig
+) -> list[Column]:
+    """A numbered channel counts the signal columns from 0, but only if none is left over.
+
+    Otherwise a clock that the device or the logger added could shift them all by one.
+    """
+    channels = [str(other.channel) for other in rig.sensors.values()]
+    if not all(map(str.isdigit, channels)):
+        return []
+    order = sorted(channels, key=int)
+    fields = [c for c in signals if c != time and not _counts_up(block, c)]
+    if len(fields) != len(order):
+        return []
+    return [fields[order.index(str(sensor.channel))]]
+
+
+def _counts_up(block: Block, column: Column) -> bool:
+    """Whether a column without a name is a row number or a clock, and so no sensor."""
+    if column.name or column.index:
+        return False
+    cells = [row.cells[0] for row in block.sample]
+    values = [read_number(cell, "," if "," in str(cell) else ".") or 0.0 for cell in cells]
+    steps = np.diff(values)
+    return bool(len(steps) > 5 and steps.min() > 0.5 * steps.max() > 0)

@@ -1,0 +1,205 @@
+"""Finding the blocks of numbers in a stream of rows, whatever stands above, between and below."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from labrig.errors import LabrigError
+from labrig.importers import labview, limits
+from labrig.importers.block import Block, Start
+from labrig.importers.block_reader import BlockReader, too_few_names
+from labrig.importers.cells import Content, Row, content, typed_unit
+from labrig.importers.dialect import Dialect
+from labrig.importers.heading import Column, Heading, find_heading, with_contents
+from labrig.importers.shape import Shape, could_be_data
+from labrig.importers.titles import known_unit
+from labrig.importers.vocabulary import is_familiar
+
+SAMPLE_ROWS = 32
+Select = Callable[[Block], Collection[int]]
+"""Given a block's names and first rows, returns the indexes of the columns to keep."""
+
+_HEADER_LINES = 2000
+_ROWS_BEFORE_GIVING_UP = 200_000
+
+
+class Scanner:
+    """Feed it every row of a file or a sheet, then call `finish`."""
+
+    def __init__(self, dialect: Dialect, select: Select, sheet: str = "") -> None:
+        self._dialect, self._select, self._sheet = dialect, select, sheet
+        self._readers: list[BlockReader] = []
+        self._by_names: dict[object, BlockReader] = {}
+        self._current: BlockReader | None = None
+        self._text: list[Row] = []  # the rows since the last data
+        self._header: list[str] = []  # the same, with the small tables among them, for the record
+        self._trial: list[Row] = []  # rows that may be the start of a new block
+        self._shape = Shape(0, set(), set())
+        self._starts = 0
+        self._is_special = False
+
+    @property
+    def reader(self) -> BlockReader | None:
+        """The reader that the next row goes to, if it is data."""
+        return None if self._text or self._trial else self._current
+
+    def feed(self, row: Row) -> None:
+        limits.check_columns(len(row.cells))
+        contents = [content(cell) for cell in row.cells]
+        if contents.count(Content.EMPTY) == len(contents):
+            return
+        is_text = self._dialect.is_labview and self._is_labview_text(row, contents)
+        if self._trial:
+            if not is_text and self._extends_trial(row, contents):
+                return
+            self._end_trial()
+        if is_text:
+            self._note(row)
+        elif (reader := self.reader) and reader.shape.accepts(row, contents):
+            reader.add(row)
+        elif not could_be_data(row, contents):
+            self._note(row)
+        elif reader := self._resume(row, contents):
+            reader.add(row)
+        else:
+            self._trial, self._shape = [row], Shape.of(contents)
+
+    def flaw(self, kind: str, example: str) -> None:
+        """Note a doubt about the rows just fed."""
+        self._end_trial()
+        if self._current:
+            self._current.flaw(kind, example)
+
+    def is_hopeless(self) -> bool:
+        """Whether so much was read, and none of it kept, that the rest will not change that."""
+        blocks = [reader.block for reader in self._readers[:100]]
+        return (
+            bool(blocks)
+            and all(block.problem for block in blocks)
+            and (max(block.rows for block in blocks) > _ROWS_BEFORE_GIVING_UP)
+        )
+
+    def finish(self) -> list[Block]:
+        self._end_trial()
+        if self._current:
+            self._report_skipped(self._current, self._text[:1])
+        return [reader.finish() for reader in self._readers]
+
+    def _is_labview_text(self, row: Row, contents: Sequence[Content]) -> bool:
+        if row.cells[0] in ("***Start_Special***", "***End_Special***"):
+            self._is_special = row.cells[0] == "***Start_Special***"
+        return self._is_special or contents[0] is Content.TEXT
+
+    def _note(self, row: Row) -> None:
+        self._text.append(row)
+        self._record([row])
+        if len(self._text) > limits.TEXT_LINES:
+            raise LabrigError(
+                f"the {limits.TEXT_LINES:,} lines from line {self._text[0].line} hold no table "
+                "of numbers."
+            )
+
+    def _record(self, rows: Sequence[Row]) -> None:
+        self._header += [row.text[:2000] for row in rows[: _HEADER_LINES - len(self._header)]]
+
+    def _extends_trial(self, row: Row, contents: Sequence[Content]) -> bool:
+        if not self._shape.accepts(row, contents):
+            return False
+        if len(self._trial) < 3 and self._shape.is_contradicted(contents):
+            return False
+        if len(self._trial) == 1 and not could_be_data(row, contents) and not self._text:
+            return False
+        self._shape.learn(contents)
+        self._trial.append(row)
+        if len(self._trial) == SAMPLE_ROWS:
+            self._end_trial()
+        return True
+
+    def _end_trial(self) -> None:
+        rows, self._trial = self._trial, []
+        if len(rows) == 1:
+            self._note(rows[0])
+        elif rows:
+            self._open_block(rows)
+
+    def _open_block(self, rows: list[Row]) -> None:
+        heading = self._heading(rows, self._shape)
+        block = self._new_block(rows, heading)
+        self._start(block, rows[0], block.columns)
+        try:
+            if heading is None:
+                self._check_names(rows)
+            wanted = self._select(block)
+        except LabrigError as error:
+            block.problem, wanted = str(error), ()
+        text, self._text = self._text, []
+        self._current = BlockReader(block, self._shape, wanted, self._dialect)
+        self._readers.append(self._current)
+        if heading:
+            self._by_names[heading.key] = self._current
+            below = [row for row in text if row.line > heading.last_line]
+            self._report_skipped(self._current, below)
+        if block.problem and len(rows) < SAMPLE_ROWS:
+            self._header = list(block.starts[0].text)
+            self._record(rows)
+
+    def _new_block(self, rows: list[Row], heading: Heading | None) -> Block:
+        width = max(len(row.cells) for row in rows)
+        named = heading.columns if heading else []
+        columns = [*named, *(Column(index) for index in range(len(named), width))]
+        cells = {
+            index: [row.cells[index] for row in rows[:8] if index < len(row.cells)]
+            for index in self._shape.numeric
+        }
+        clocks = {index for index in cells if Content.CLOCK in map(content, cells[index][:3])}
+        units = {index: typed_unit(cells[index]) for index in cells}
+        return Block(
+            with_contents(columns, clocks, units),
+            rows,
+            self._shape.numeric,
+            self._sheet,
+            self._dialect.separator_name,
+            self._dialect.is_one_test,
+            labview.interval(self._text) if self._dialect.is_labview else None,
+        )
+
+    def _heading(self, rows: Sequence[Row], shape: Shape) -> Heading | None:
+        if self._dialect.is_labview and (heading := labview.find_heading(self._text)):
+            return heading
+        return find_heading(self._text, rows[0], shape.numeric, self._dialect.separator)
+
+    def _check_names(self, rows: Sequence[Row]) -> None:
+        """Refuse `0,5,1,2` under two names."""
+        if self._dialect.separator != "," or any("." in row.text for row in rows):
+            return
+        for above in self._text[-2:]:
+            if len(above.cells) < len(rows[0].cells) and is_familiar(above.text):
+                raise too_few_names(above, rows[0])
+
+    def _resume(self, row: Row, contents: Sequence[Content]) -> BlockReader | None:
+        """The earlier block that a row carries on after a repeated heading or a comment."""
+        if self._current is None or not self._text:
+            return None
+        heading = self._heading([row], Shape.of(contents))
+        reader = self._by_names.get(heading.key) if heading else None
+        if reader is None:
+            names = heading.columns if heading else ()
+            has_names = sum(is_familiar(c.name) or bool(known_unit(c.unit)) for c in names) > 1
+            if has_names or len(row.cells) != self._current.shape.width:
+                return None
+            reader, heading = self._current, None
+        if not reader.shape.accepts(row, contents) or reader.shape.is_contradicted(contents):
+            return None
+        self._start(reader.block, row, heading.columns if heading else None)
+        self._current, self._text = reader, []
+        return reader
+
+    def _start(self, block: Block, row: Row, columns: Sequence[Column] | None) -> None:
+        block.starts.append(Start(block.rows, row.line, self._header, columns))
+        self._header = []
+        self._starts += 1
+        if self._starts > limits.TABLES:
+            raise LabrigError(f"text breaks the numbers into more than {limits.TABLES:,} pieces.")
+
+    def _report_skipped(self, reader: BlockReader, rows: Sequence[Row]) -> None:
+        for row in rows:
+            if content(next(c for c in row.cells if c != "")) is Content.NUMBER:
+                reader.flaw("Lines that are not whole rows were left out", f"line {row.line}")

@@ -1,0 +1,55 @@
+"""Telling a block's rows from the headings, comments and totals round them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from labrig.importers.cells import Content, Row, cell_text
+from labrig.importers.vocabulary import is_summary
+
+_MEASURED = (Content.NUMBER, Content.CLOCK)
+
+
+def could_be_data(row: Row, contents: Sequence[Content]) -> bool:
+    if sum(kind in _MEASURED for kind in contents) < 2:
+        return False
+    label = next(cell_text(cell) for cell in row.cells if cell != "")
+    return not (label.startswith(("#", "//", "%")) or is_summary(label))
+
+
+@dataclass
+class Shape:
+    """How many cells a block's first row has, and which columns hold numbers and which words."""
+
+    width: int
+    numeric: set[int]
+    words: set[int]
+
+    @classmethod
+    def of(cls, contents: Sequence[Content]) -> "Shape":
+        shape = cls(len(contents), set(), set())
+        shape.learn(contents)
+        return shape
+
+    def learn(self, contents: Sequence[Content]) -> None:
+        for index, kind in enumerate(contents):
+            if index not in self.numeric and index not in self.words:
+                if kind in _MEASURED:
+                    self.numeric.add(index)
+                elif kind is Content.TEXT:
+                    self.words.add(index)
+
+    def accepts(self, row: Row, contents: Sequence[Content]) -> bool:
+        """Whether a row belongs to the block. A stray word among numbers does not bar it."""
+        if Content.TEXT not in contents:
+            return True
+        first = next(index for index, kind in enumerate(contents) if kind is not Content.EMPTY)
+        if contents[first] is Content.TEXT and not (
+            first in self.words and could_be_data(row, contents)
+        ):
+            return False
+        kinds = [kind for index, kind in enumerate(contents) if index in self.numeric]
+        return sum(kind in _MEASURED for kind in kinds) > kinds.count(Content.TEXT)
+
+    def is_contradicted(self, contents: Sequence[Content]) -> bool:
+        """Whether a row has numbers where the block has words, as data has under its heading."""
+        return any(i < len(contents) and contents[i] in _MEASURED for i in self.words)

@@ -1,0 +1,107 @@
+"""LabVIEW's binary `.tdms` files. Each group of channels is a block."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from labrig.errors import LabrigError
+from labrig.importers import limits
+from labrig.importers.block import Block, Flaw, Start, Values
+from labrig.importers.cells import Row
+from labrig.importers.heading import Column, titled_column
+from labrig.importers.scanner import SAMPLE_ROWS, Select
+
+SIGNATURE = b"TDSm"
+
+
+def read_tdms_blocks(
+    path: Path, select: Select, wanted: str | None, most_rows: int | None = None
+) -> list[Block]:
+    from nptdms import TdmsFile
+
+    with _damage_reported(), path.open("rb") as stream, TdmsFile.open(stream) as file:
+        groups = [group for group in file.groups() if wanted in (None, group.name)]
+        if wanted and not groups:
+            names = ", ".join(group.name for group in file.groups())
+            raise LabrigError(f"--sheet: there is no group '{wanted}'. It has: {names}.")
+        sets = {
+            g.name: [c for c in g.channels() if len(c) and c.dtype.kind in "fiuM"] for g in groups
+        }
+        sets = {name: channels for name, channels in sets.items() if channels}
+        if len(sets) > 1 and all(len(channels) == 1 for channels in sets.values()):
+            sets = {", ".join(sets): [channels[0] for channels in sets.values()]}
+        blocks = []
+        for name, channels in sets.items():
+            block = _block(name, channels, _header(file.properties, channels))
+            if file.file_status.incomplete_final_segment:
+                block.flaws.append(Flaw(0, "The file is cut short", "it was read up to the cut"))
+            try:
+                _fill(block, {index: channels[index] for index in select(block)}, most_rows)
+            except LabrigError as error:
+                block.problem = str(error)
+            blocks.append(block)
+        return blocks
+
+
+def _block(name: str, channels: list[Any], header: list[str]) -> Block:
+    limits.check_columns(len(channels))
+    columns = [
+        Column(index, channel.name, channel.name, is_clock=True)
+        if channel.dtype.kind == "M"
+        else titled_column(index, channel.name, str(channel.properties.get("unit_string", "")))
+        for index, channel in enumerate(channels)
+    ]
+    rows = max(map(len, channels))
+    firsts = [_values(channel, min(rows, SAMPLE_ROWS)).tolist() for channel in channels]
+    sample = [Row(0, cells, "") for cells in zip(*firsts, strict=True)]
+    block = Block(columns, sample, set(range(len(columns))), name, is_one_test=True, rows=rows)
+    block.starts.append(Start(0, 0, header, columns))
+    return block
+
+
+def _fill(block: Block, channels: dict[int, Any], most_rows: int | None) -> None:
+    steps = {channel.properties.get("wf_increment") for channel in channels.values()} - {None}
+    lengths = [len(channel) for channel in channels.values()]
+    is_cut = bool(block.flaws)
+    if len(steps) > 1 or (min(lengths) < 0.99 * max(lengths) and not is_cut):
+        found = ", ".join(f"'{c.name}' has {len(c)} samples" for c in channels.values())
+        raise LabrigError(f"the channels were not sampled together: {found}.")
+    step = float(steps.pop()) if steps else 0.0
+    block.interval = step if 0 < step < math.inf else None
+    block.rows = min(max(lengths), most_rows or max(lengths))
+    block.values = {index: _values(channel, block.rows) for index, channel in channels.items()}
+
+
+def _values(channel: Any, rows: int) -> Values:
+    data = channel.read_data(0, rows)
+    if data.dtype.kind == "M":
+        data = (data - data[0]) / np.timedelta64(1, "s")
+    values = np.full(rows, np.nan)
+    values[: len(data)] = data
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _header(properties: dict[str, Any], channels: list[Any]) -> list[str]:
+    lines = [f"{key}: {value}" for key, value in properties.items()]
+    for channel in channels:
+        lines += [f"{channel.path} {key}: {value}" for key, value in channel.properties.items()]
+    return [line[:2000] for line in lines[:2000]]
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    from nptdms.log import log_manager
+
+    log_manager.set_level(logging.CRITICAL)  # it would print what labrig reports as a warning
+    try:
+        yield
+    except LabrigError:
+        raise
+    except Exception as error:  # npTDMS raises many unrelated classes for a damaged file
+        raise LabrigError(f"the TDMS file is damaged ({error}).") from None
