@@ -31,6 +31,7 @@ HARD_KINDS = (
     "backward_steps",
     "noisy",
     "hardening",
+    "slow_logger",
     "mixed",
 )
 
@@ -68,16 +69,21 @@ def make_curve(kind: str, seed: int, *, sample_rate: float = 10.0) -> Curve:
     truth = _backbone(kind, rng)
     if kind in ("crack", "mixed"):
         truth = _cracked(truth, rng)
-    pumped = kind in ("hand_pump", "mixed") or (kind in ("crack", "long_toe") and seed % 3 == 0)
+    pumped = kind in ("hand_pump", "slow_logger", "mixed") or (
+        kind in ("crack", "long_toe") and seed % 3 == 0
+    )
     if kind == "hand_read":
         x, y = _read_by_hand(truth, rng)
         return Curve(np.arange(len(x)) * 30.0, x, y, truth)
     if kind == "sparse":
         sample_rate = 1 / 3
+    if kind == "slow_logger":
+        sample_rate = rng.choice((1 / 3, 1.0, 2.0))
     if kind == "cyclic":
         x, y = _cycled(truth, rng, sample_rate)
     elif pumped:
-        x, y = _pumped(truth, rng, sample_rate)
+        skip = max(round(10 / sample_rate), 1)
+        x, y = (values[::skip] for values in _pumped(truth, rng, sample_rate * skip))
     else:
         x = np.linspace(0, truth.deflection[-1], round(600 * sample_rate))
         y = truth.at(x)

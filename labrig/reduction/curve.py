@@ -81,7 +81,8 @@ def reduce_curve(
         warnings=(
             *doubts.about_readings(record),
             *time_warnings,
-            *doubts.about_zero(trace.load_zero, ultimate, trace.raw_load_noise),
+            *doubts.about_zero(trace.load_zero, ultimate, trace.real_load_noise * trace.quieter),
+            *doubts.about_noise(float(y.max()), ultimate),
             *doubts.about_clipping(x, y, trace),
         ),
         start_deflection=curve.start_deflection,
@@ -105,8 +106,9 @@ def _with_line(
 ) -> CurveResult:
     """Add the straight part and all that follows from it."""
     envelope, offset = curve.envelope, result.offset
-    rise = Rise.of(envelope, curve.peak)
-    choice = choose_straight_part(rise)
+    rise = Rise.of(curve)
+    scatter = trace.deflection_noise * trace.deflection_scale
+    choice = choose_straight_part(rise, scatter * trace.quieter)
     if part is None:
         fit = fit_between(rise, choice.low_load, choice.high_load, automatic=True)
         if yields:
@@ -116,7 +118,7 @@ def _with_line(
         _require_near_curve(fit, rise)
 
     if offset is not None:
-        noise = trace.load_noise * trace.load_scale
+        noise = trace.real_load_noise
         found = offset_yield(envelope, fit.stiffness, fit.intercept + offset, fit.low_load, noise)
         spread = yield_range(envelope, choice, offset, found.load, noise)
         result = replace(
@@ -128,7 +130,7 @@ def _with_line(
             lower_bound=result.lower_bound and not found.crossed,
         )
     until = result.ultimate_deflection if offset is None else found.deflection
-    limit = proportional_limit(envelope, fit, until, choice.scatter)
+    limit = proportional_limit(envelope, fit, until, scatter)
     if limit is None and not result.lower_bound:
         limit = result.yield_load or result.ultimate_load
     return replace(result, fit=fit, proportional_limit=limit)

@@ -76,6 +76,14 @@ def about_zero(first_load: float, ultimate: float, noise: float) -> Iterator[str
         )
 
 
+def about_noise(largest: float, ultimate: float) -> Iterator[str]:
+    if largest > 1.01 * ultimate:
+        yield (
+            f"The load is noisy: its largest reading is {largest / ultimate - 1:.1%} above the "
+            "ultimate load given, which is the top of the averaged curve."
+        )
+
+
 def about_clipping(deflection: Floats, load: Floats, trace: Trace) -> Iterator[str]:
     """A channel is clipped if it sticks at its largest value while the other goes on rising."""
     if _rise_at_flat_top(load, deflection) > 3 * trace.standstill * trace.deflection_scale:
@@ -93,7 +101,8 @@ def about_clipping(deflection: Floats, load: Floats, trace: Trace) -> Iterator[s
 def _rise_at_flat_top(values: Floats, other: Floats) -> float:
     top, span = values.max(), np.ptp(values)
     flat = np.flatnonzero(values >= top - 1e-9 * span)
-    if len(flat) < 5:
+    # Noise touches its highest step now and then; a clipped signal stays there.
+    if len(flat) < 5 or not np.any(flat[4:] - flat[:-4] == 4):
         return 0.0
     # A coarse channel lingers on each of its last few steps, not on the top one alone.
     band = max(2.5 * step_of(values[: flat[0] + 1]), 0.00101 * span)

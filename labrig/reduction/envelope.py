@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labrig.reduction.noise import snapped
 from labrig.reduction.pauses import on_first_loading
 from labrig.reduction.result import Envelope, Floats
-from labrig.reduction.trace import Trace
+from labrig.reduction.trace import QUIET_DEFLECTION, Trace
 
 POINTS_IN_ELASTIC_DEFLECTION = 200.5
+SCATTERS_AVERAGED = 5
+MOST_LOAD_AVERAGED = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class LoadingCurve:
     envelope: Envelope
     rows: Floats
     """Each point's row in the trace."""
+    samples: Floats
+    """How many samples of first loading lie before each point."""
     peak: int
     start_deflection: float
     start_row: int
@@ -27,12 +32,15 @@ def loading_curve(trace: Trace, ultimate: float) -> LoadingCurve:
     """Keep the samples of first loading, and average them over short steps of deflection."""
     rows = np.flatnonzero(on_first_loading(trace))
     x, y = _never_falling(trace.deflection[rows]), trace.load[rows]
+    at_peak = int(np.searchsorted(rows, trace.peak))
+    if trace.deflection_noise > QUIET_DEFLECTION * trace.elastic:
+        rising = slice(at_peak + 1)
+        x[rising], y[rising] = _without_scatter(x[rising], y[rising], trace.deflection_noise)
     steps = np.floor((x - x[0]) * (POINTS_IN_ELASTIC_DEFLECTION / trace.elastic))
     firsts = np.flatnonzero(np.diff(steps, prepend=-1))
     counts = np.diff(firsts, append=len(x))
     deflection, load, mean_rows = (np.add.reduceat(v, firsts) / counts for v in (x, y, rows))
 
-    at_peak = int(np.searchsorted(rows, trace.peak))
     peak = int(np.searchsorted(firsts, at_peak, side="right")) - 1
     if peak:
         # Load taken up before the gauge stirs would otherwise lift the start of the curve.
@@ -49,7 +57,7 @@ def loading_curve(trace: Trace, ultimate: float) -> LoadingCurve:
         for level in (stirred, 2 * stirred)
     )
     start = max(2 * first - second, float(envelope.deflection[0]))
-    return LoadingCurve(envelope, mean_rows, peak, start, start_row)
+    return LoadingCurve(envelope, mean_rows, firsts + counts / 2, peak, start, start_row)
 
 
 def deflection_at(envelope: Envelope, load: float) -> float:
@@ -57,6 +65,28 @@ def deflection_at(envelope: Envelope, load: float) -> float:
     after = int(np.argmax(envelope.load >= load))
     around = slice(max(after - 1, 0), after + 1)
     return float(np.interp(load, envelope.load[around], envelope.deflection[around]))
+
+
+def _without_scatter(x: Floats, y: Floats, scatter: float) -> tuple[Floats, Floats]:
+    """Average each point with those that the scatter of the deflection cannot tell from it.
+
+    This is for records too thin to smooth in time, where the straight part has a handful of
+    samples and the knee has many. Each window is centred, so the ends stay where they are.
+    """
+    rows = np.arange(len(x), dtype=np.float64)
+    along = np.maximum.accumulate(y) / MOST_LOAD_AVERAGED + x / (SCATTERS_AVERAGED * scatter)
+    along += 1e-9 * rows
+    reach = np.minimum(
+        rows - np.interp(along - 1, along, rows), np.interp(along + 1, along, rows) - rows
+    )
+    edges = np.arange(len(x) + 1)
+
+    def averaged(values: Floats) -> Floats:
+        sums = np.concatenate(([0.0], np.cumsum(values)))
+        high, low = np.interp((rows + reach + 1, rows - reach), edges, sums)
+        return snapped((high - low) / (2 * reach + 1))
+
+    return _never_falling(averaged(x)), averaged(y)
 
 
 def _never_falling(deflection: Floats) -> Floats:

@@ -52,12 +52,16 @@ def yield_range(
     """The least and greatest yield load over the reasonable straight parts and the one used.
 
     A line further to the right meets the curve later, so only the outermost lines are needed.
+    Each is moved outwards by what the standard error of its slope amounts to at yield.
     """
     levels = np.array([[0.85], [1.0], [1.15]]) * found
     places = choice.intercepts + levels / choice.stiffnesses
     loads = [found]
-    for line in {*places.argmin(axis=1), *places.argmax(axis=1)}:
-        stiffness, intercept = choice.stiffnesses[line], choice.intercepts[line] + offset
+    leftmost = {(line, -1) for line in places.argmin(axis=1)}
+    for line, way in leftmost | {(line, 1) for line in places.argmax(axis=1)}:
+        stiffness = choice.stiffnesses[line]
+        leeway = min(choice.uncertainty * found / stiffness, offset / 2)
+        intercept = choice.intercepts[line] + offset + way * leeway
         loads.append(offset_yield(envelope, stiffness, intercept, choice.low_load, noise).load)
     return min(loads), max(loads)
 

@@ -47,6 +47,10 @@ def _in_pauses(trace: Trace, front: Floats) -> Mask:
     if not len(starts):
         return paused
     tops = _argmax_in(y, starts, stops)
+    # Rests parted by a very short stroke make one standstill, whose top is the last of theirs.
+    rows, owner, _ = _rows_in(starts, tops)
+    lifted = y[rows] + 4 * owner
+    paused[rows[np.maximum.accumulate(lifted) - lifted > 2 * trace.load_noise + 1e-6]] = True
     falls = y[tops] - y[_argmax_in(-y, tops, stops)]
     creep = front[stops - 1] - front[tops]
     real = (falls > 4 * trace.load_noise + 0.001) & (

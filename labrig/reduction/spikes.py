@@ -11,7 +11,7 @@ Rows = NDArray[np.intp]
 # The factors are not round, so that readings in whole steps never tie with them.
 OVER_NOISE = 7.1
 OVER_NEARBY_STEPS = 4.1
-LEAST_SHARE_OF_RANGE = 0.0051
+LEAST_SHARE_OF_RANGE = 0.0081
 ABRUPT = 0.751
 NEARBY = 12
 DENSE = 100
@@ -23,11 +23,12 @@ def without_spikes(values: Floats, *, may_end_in_a_leap: bool = False) -> tuple[
     if len(values) < FEWEST_FOR_NOISE:
         return values, 0
     steps = np.abs(np.diff(values))
-    least = max(OVER_NOISE * noise_of(values), LEAST_SHARE_OF_RANGE * _usual_range(values))
+    span = _usual_range(values)
+    least = max(OVER_NOISE * noise_of(values), LEAST_SHARE_OF_RANGE * span)
     leaps = np.flatnonzero(steps > ABRUPT * least)
     if not len(leaps):
         return values, 0
-    spikes = _inner_spikes(values, steps, np.union1d(leaps, leaps + 1), least)
+    spikes = _inner_spikes(values, steps, np.union1d(leaps, leaps + 1), least, span)
     if len(values) >= DENSE:
         ends = [0] if may_end_in_a_leap else [0, len(values) - 1]
         spikes = np.union1d(spikes, [end for end in ends if _end_spike(values, end)]).astype(int)
@@ -49,7 +50,7 @@ def _around(values: Floats, rows: Rows, first: int, last: int) -> Floats:
     return values[np.clip(rows[:, None] + np.arange(first, last + 1), 0, len(values) - 1)]
 
 
-def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float) -> Rows:
+def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float, span: float) -> Rows:
     """A running median follows every rise, fall and crack, so what it misses is a leap and back."""
     reach = 2 if len(values) >= DENSE else 1
     height = np.abs(values[rows] - np.sort(_around(values, rows, -reach, reach))[:, reach])
@@ -62,7 +63,10 @@ def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float) -> Ro
     first = np.clip(rows - NEARBY, 0, len(steps) - width)
     nearby = np.sort(_around(steps, first, 0, width - 1))[:, -7 if reach == 2 else -5]
     abrupt = np.minimum(arrives, leaves) > ABRUPT * height
-    return rows[abrupt & (height > OVER_NEARBY_STEPS * nearby)]
+    # The overshoot of a crack or a stroke does not come back to where it began.
+    outside = _around(values, rows, -reach - 1, reach + 1)[:, [0, 1, -2, -1]]
+    returns = (np.ptp(outside, axis=1) < ABRUPT * height) | (height > 0.101 * span)
+    return rows[abrupt & returns & (height > OVER_NEARBY_STEPS * nearby)]
 
 
 def _end_spike(values: Floats, end: int) -> bool:

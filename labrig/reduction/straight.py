@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labrig.reduction.result import Envelope, Fit, Floats
+from labrig.reduction.envelope import LoadingCurve
+from labrig.reduction.result import Fit, Floats
 
 BANDS = 50
 READINGS_PER_BAND = 8
@@ -17,11 +18,14 @@ LOWEST_START, HIGHEST_START, FEWEST_BANDS = 2, 30, 5
 
 # The merit of a stretch is the logarithm of its slope, so each term reads as a share of the slope.
 LENGTH_REWARD = 0.04
-SHORT_SPAN, SHORTNESS_COST = 0.3, 0.25
-BOW_COST = 4.0
-UNCERTAINTY_COST = 2.0
+SHORT_SPAN = 0.35
+SHORTNESS_COSTS, ROUGHNESSES = (0.2, 1.5), (0.003, 0.01)
+"""A short stretch is believed if it is smooth, but a rough curve has steep ones by chance."""
+BOW_COST = 3.0
+UNCERTAINTY_COST = 0.5
 NEARLY_BEST = 0.004
-REASONABLE = 0.1
+REASONABLE = 0.15
+"""A stretch is a reasonable choice if its merit is within this of the best."""
 
 _starts, _stops = np.triu_indices(BANDS + 1, FEWEST_BANDS)
 _allowed = (_starts >= LOWEST_START) & (_starts <= HIGHEST_START)
@@ -34,16 +38,18 @@ class Rise:
 
     deflection: Floats
     load: Floats
+    samples: Floats
 
     @classmethod
-    def of(cls, envelope: Envelope, peak: int) -> "Rise":
-        x, y = envelope.deflection[: peak + 1], envelope.load[: peak + 1]
+    def of(cls, curve: LoadingCurve) -> "Rise":
+        rising = slice(curve.peak + 1)
+        x, y = curve.envelope.deflection[rising], curve.envelope.load[rising]
         margin = 1e-10 * (y[-1] - y[0])
         higher = np.append(True, y[1:] > np.maximum.accumulate(y)[:-1] + margin)
         # The point before each new height anchors it, or slack would be read as a long slope.
         anchors = np.append(higher[1:], False) & ~higher
         keep = higher | anchors
-        return cls(x[keep], np.maximum.accumulate(y)[keep])
+        return cls(x[keep], np.maximum.accumulate(y)[keep], curve.samples[rising][keep])
 
     def read(self, low: float, high: float, count: int) -> tuple[Floats, Floats]:
         """Deflections and loads at the middles of `count` equal steps of load."""
@@ -61,32 +67,34 @@ class Choice:
     """As a share of the rise in load."""
     uncertainty: float
     """The standard error of the slope, as a share of it."""
-    scatter: float
-    """The standard deviation of a point's deflection."""
     stiffnesses: Floats
     intercepts: Floats
 
 
-def choose_straight_part(rise: Rise) -> Choice:
-    """Take the steepest stretch, with a reward for length and a cost for bow and for noise."""
+def choose_straight_part(rise: Rise, scatter: float) -> Choice:
+    """Take the steepest stretch, with a reward for length and a cost for bow and for noise.
+
+    `scatter` is the standard deviation of one sample's deflection.
+    """
     base, top = max(float(rise.load[0]), 0.0), float(rise.load[-1])
     deflections, _ = rise.read(base, top, BANDS * READINGS_PER_BAND)
     origin = deflections[0]
     travel, middle, residual = _stretch_lines(deflections - origin)
     span = (STOPS - STARTS) / BANDS
     edges = np.linspace(base, top, BANDS + 1)
-    passed = np.interp(edges, rise.load, np.arange(len(rise.load)))
-    scatter = _scatter(rise)
+    passed = np.interp(edges, rise.load, rise.samples)
     uncertainty = scatter / travel * np.sqrt(12 / np.maximum(passed[STOPS] - passed[STARTS], 0.1))
+    bow = residual / travel
+    shortness_cost = np.interp(bow + uncertainty / 2, ROUGHNESSES, SHORTNESS_COSTS)
     merit = (
         np.log(span / travel)
         + LENGTH_REWARD * np.log(span)
-        - SHORTNESS_COST * np.log(np.minimum(span / SHORT_SPAN, 1)) ** 2
-        - BOW_COST * residual / travel
+        - shortness_cost * np.log(np.minimum(span / SHORT_SPAN, 1)) ** 2
+        - BOW_COST * bow
         - UNCERTAINTY_COST * uncertainty
     )
     best = int(merit.argmax())
-    weight = _weights(merit, best, float(uncertainty[best]))
+    weight = _weights(merit, best, NEARLY_BEST + float(uncertainty[best] + bow[best]) / 2)
     low, high = float(np.sum(weight * edges[STARTS])), float(np.sum(weight * edges[STOPS]))
     fair = merit > merit[best] - REASONABLE
     stiffnesses = (top - base) * span[fair] / travel[fair]
@@ -96,7 +104,6 @@ def choose_straight_part(rise: Rise) -> Choice:
         high_load=high,
         span=(high - low) / (top - base),
         uncertainty=float(np.sum(weight * uncertainty)),
-        scatter=scatter,
         stiffnesses=stiffnesses,
         intercepts=origin + middle[fair] - middle_loads / stiffnesses,
     )
@@ -119,26 +126,13 @@ def _stretch_lines(deflections: Floats) -> tuple[Floats, Floats, Floats]:
     return np.maximum(slope * count, 1e-9 * deflections[-1] + 1e-300), middle, residual
 
 
-def _weights(merit: Floats, best: int, uncertainty: float) -> Floats:
+def _weights(merit: Floats, best: int, tolerance: float) -> Floats:
     """Blend the best stretch with its near equals, so that a small change moves it only a little."""
     shared = np.minimum(STOPS, STOPS[best]) - np.maximum(STARTS, STARTS[best])
     near = 2 * shared > np.maximum(STOPS - STARTS, STOPS[best] - STARTS[best])
-    weight = near * np.exp(np.maximum((merit - merit[best]) / (NEARLY_BEST + uncertainty / 2), -50))
+    weight = near * np.exp(np.maximum((merit - merit[best]) / tolerance, -50))
     shares: Floats = weight / weight.sum()
     return shares
-
-
-def _scatter(rise: Rise) -> float:
-    """How far a point usually lies from the line between its neighbours, low on the curve."""
-    share = (rise.load - rise.load[0]) / (rise.load[-1] - rise.load[0])
-    inside = (share > 0.04) & (share < 0.7) & (np.diff(share, prepend=-1) > 0)
-    x, y = rise.deflection[inside], rise.load[inside]
-    if len(x) < 6:
-        return 0.0
-    along = (y[1:-1] - y[:-2]) / (y[2:] - y[:-2])
-    misses = np.sort(np.abs(x[1:-1] - x[:-2] - along * (x[2:] - x[:-2])))
-    # Of normal misses the median is 0.6745 s sqrt(1.5).
-    return float(misses[len(misses) // 2]) / 0.826
 
 
 def fit_between(rise: Rise, low: float, high: float, *, automatic: bool) -> Fit:

@@ -11,6 +11,7 @@ from labrig.reduction.noise import (
     moving_mean,
     noise_of,
     snapped,
+    step_of,
 )
 from labrig.reduction.result import Floats
 
@@ -30,8 +31,8 @@ class Trace:
     load: Floats
     deflection_noise: float
     load_noise: float
-    raw_load_noise: float
-    """Of one sample before any averaging, in the record's own unit."""
+    quieter: float
+    """How many times smoothing has cut the noise."""
     elastic: float
     """Roughly the deflection that the whole load would take at the initial stiffness."""
     peak: int
@@ -46,6 +47,10 @@ class Trace:
     def standstill(self) -> float:
         """A change of deflection too small to count as movement."""
         return max(4 * self.deflection_noise, self.elastic / 150)
+
+    @property
+    def real_load_noise(self) -> float:
+        return self.load_noise * self.load_scale
 
     def real_deflection(self, scaled: Floats) -> Floats:
         return self.deflection_zero + self.deflection_scale * scaled
@@ -68,14 +73,10 @@ def make_trace(deflection: Floats, load: Floats, first_load: float) -> Trace:
     y = snapped(block_means(scaled, block))
     x = snapped((block_means(deflection, block) - deflection_zero) / deflection_scale)
 
-    loading = slice(max(int(np.argmax(y > 0.05)) - 1, 0), int(y.argmax()) + 1)
     elastic = _elastic_deflection(x, y)
-    x_noise, y_noise = noise_of(x[loading]), noise_of(y[loading])
-    if loading.stop - loading.start < 40:
-        # In so thin a record most of the apparent noise is the bend of the curve.
-        x_noise, y_noise = min(x_noise, 0.005 * elastic), min(y_noise, 0.002)
+    x_noise, y_noise = _noise_in_loading(x, y, elastic)
     wanted = max(y_noise / QUIET_LOAD, x_noise / (QUIET_DEFLECTION * elastic)) ** 2
-    half_width = int(min(wanted, ramp / block / 20) / 2)
+    half_width = int(min(wanted, ramp / block / 20, _samples_in_stroke(x, y, x_noise)) / 2)
     x, y = moving_mean(x, half_width), moving_mean(y, half_width)
     quieter = math.sqrt(2 * half_width + 1)
     return Trace(
@@ -83,7 +84,7 @@ def make_trace(deflection: Floats, load: Floats, first_load: float) -> Trace:
         load=y,
         deflection_noise=x_noise / quieter,
         load_noise=y_noise / quieter,
-        raw_load_noise=y_noise * math.sqrt(block) * load_scale,
+        quieter=quieter,
         elastic=elastic,
         peak=int(y.argmax()),
         block=block,
@@ -104,15 +105,49 @@ def ultimate_load(trace: Trace, load: Floats) -> float:
     largest = float(load[peak])
     noise = noise_of(load[max(peak - 1500, 0) : peak + 1])
     smoothed = float(trace.real_load(trace.load[trace.peak]))
+    if trace.block == 1:
+        noise = min(noise, 2 * trace.real_load_noise * trace.quieter)
     excess = min(largest - smoothed, largest_of_noise(len(load)) * noise)
     return largest - excess * float(np.clip(excess / (0.0015 * trace.load_scale) - 1, 0, 1))
 
 
+def _noise_in_loading(x: Floats, y: Floats, elastic: float) -> tuple[float, float]:
+    """The noise of deflection and load. In a thin record, much that looks like noise is not."""
+    start, stop = max(int(np.argmax(y > 0.05)) - 1, 0), int(y.argmax()) + 1
+    x_noise, y_noise = noise_of(x[start:stop]), noise_of(y[start:stop])
+    if stop - start < 30:
+        # It is the bend of the curve.
+        return min(x_noise, 0.002 * elastic), min(y_noise, 0.002)
+    moves = np.diff(x[start:stop])
+    back = moves[moves <= 0]
+    if len(back) > 0.1 * len(moves):
+        at_rest = math.sqrt(float(np.mean(back * back)))
+        if x_noise > 1.5 * at_rest and x_noise > 0.3 * step_of(x[start:stop]):
+            # It is the pump strokes, since the deflection is much quieter between them.
+            return at_rest, min(y_noise, 0.001)
+    return x_noise, y_noise
+
+
+def _samples_in_stroke(x: Floats, y: Floats, noise: float) -> float:
+    """How many samples may be averaged without blurring a pump stroke into its rest."""
+    front = np.maximum.accumulate(x[int(np.argmax(y > 0.05)) : int(y.argmax()) + 1])
+    moves = front[2:] - front[:-2]
+    if not moves.sum() > 0:
+        return math.inf
+    on_the_move = float(np.sum(moves * moves) / moves.sum())
+    if on_the_move < max(1.8 * float(moves.mean()), 2.5 * noise):
+        return math.inf
+    return 20 * noise / on_the_move
+
+
 def _samples_in_ramp(load: Floats) -> int:
-    """How many samples one rise from 10% to 70% of the load takes."""
-    top = int(np.argmax(load > 0.7))
-    low = load[top::-1] < 0.1
-    return int(low.argmax()) if low.any() else top
+    """How many samples a rise through 60% of the load would take, at the loading's fastest."""
+    counts = []
+    for level in (0.301, 0.501, 0.701):
+        top = int(np.argmax(load > level))
+        low = load[top::-1] < level - 0.2
+        counts.append(int(low.argmax()) if low.any() else len(load))
+    return 3 * min(counts)
 
 
 def _elastic_deflection(deflection: Floats, load: Floats) -> float:
