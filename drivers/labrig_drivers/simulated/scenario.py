@@ -1,0 +1,32 @@
+"""What is to be simulated, in N, mm and s. The defaults are a two-peg joint in tension."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SensorScale:
+    """How a sensor turns N or mm into volts."""
+
+    volts_at_zero: float
+    volts_per_unit: float
+    output: tuple[float, float] = (0.0, 5.0)
+    """The sensor's rated output. It saturates a little beyond."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    yield_load: tuple[float, float] = (15_125.0, 33_800.0)
+    """The range from which the specimen's yield load is drawn."""
+    stiffness: tuple[float, float] = (5_255.0, 17_510.0)
+    offset: float = 1.27
+    brittle_share: float = 0.3
+    breaks: bool = True
+    rate: float = 0.02 * 25.4 / 60
+    time_to_failure: float | None = 600.0
+    """Roughly. None makes the specimen fail soon after it yields."""
+    deflection_limit: float | None = None
+    cycle_step: float | None = None
+    load_sensor: SensorScale = SensorScale(0.0, 5 / 61_385)
+    potentiometers: tuple[SensorScale, ...] = (SensorScale(0.0, 5 / 50.8),) * 2
+    practice: bool = False
+    """The caller pumps, in place of the simulated operator."""
