@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from labrig.units import Kind, Units, format_quantity
 from labrig.version import __version__
+
+_MAIN_VALUES: dict[str, Kind] = {
+    "stiffness": "stiffness",
+    "yield_load": "force",
+    "yield_stress": "stress",
+    "ultimate_load": "force",
+}
 
 
 def now() -> str:
@@ -28,6 +36,9 @@ class Change:
     old: str
     new: str
 
+    def describe(self) -> str:
+        return f"{self.name}: {self.old or 'none'} -> {self.new or 'none'}"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -40,3 +51,15 @@ class Entry:
     when: str = field(default_factory=now)
     who: str = field(default_factory=current_user)
     version: str = __version__
+
+    def details(self, units: Units | str) -> list[str]:
+        """Put the changes, or the result's main values, into words."""
+        lines = [change.describe() for change in self.changes]
+        if self.result:
+            values = (
+                f"{name.replace('_', ' ')} {format_quantity(self.result[name], kind, units)}"
+                for name, kind in _MAIN_VALUES.items()
+                if self.result[name] is not None
+            )
+            lines.append(", ".join(values))
+        return lines

@@ -37,7 +37,8 @@ _CURVE_KINDS = {
     "stiffness": "stiffness",
 }
 _RESERVED = {*_SECTION_KINDS, *_CURVE_KINDS, "file", "specimen", "samples", "protocol", "excluded"}
-_RESERVED |= {"units", "warnings", "notes", "error", "simulated", "yield_rule", "pi", "fit"}
+_RESERVED |= {"units", "warnings", "notes", "error", "simulated", "yield_rule", "pi", "results"}
+_RESERVED |= {"status", "offset", "methods", "cycles", "lower_bound", "proportional_limit"}
 
 
 class Formula(Table):

@@ -2,6 +2,7 @@
 
 from labrig.units.display import (
     Units,
+    format_clock,
     format_number,
     format_quantity,
     from_display,
@@ -19,6 +20,7 @@ __all__ = [
     "Unit",
     "Units",
     "find_unit",
+    "format_clock",
     "format_number",
     "format_quantity",
     "from_display",

@@ -71,5 +71,11 @@ def format_quantity(value: float | None, kind: Kind, units: Units | str, figures
     return f"{format_number(to_display(value, kind, units), figures)} {unit_label(kind, units)}"
 
 
+def format_clock(seconds: float) -> str:
+    """Show a time as minutes and seconds."""
+    minutes, rest = divmod(round(max(seconds, 0)), 60)
+    return f"{minutes}:{rest:02d}"
+
+
 def _size(kind: Kind, units: Units | str) -> float:
     return 1.0 if kind == "temperature" else unit_factor(unit_label(kind, units), kind)

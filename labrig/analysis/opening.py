@@ -1,0 +1,58 @@
+"""Opening a run file or another program's file, with what the user says about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from labrig.errors import LabrigError
+from labrig.importers import ImportOptions, read_runs
+from labrig.model import Protocol, Run, correct, load_protocol
+from labrig.model.corrections import choose_straight_part
+from labrig.reduction import StraightPart
+from labrig.storage import is_run_file, read_run
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to change or fill in before reducing. Nothing here is saved by itself."""
+
+    protocol: Protocol | None = None
+    """None keeps a run's own, and gives another program's file `generic`."""
+    typed: Mapping[str, str] = field(default_factory=dict)
+    options: ImportOptions = field(default_factory=ImportOptions)
+    straight_part: StraightPart | Literal["automatic"] | None = None
+    """None keeps what the run has."""
+    reason: str = ""
+
+    def apply(self, run: Run) -> Run:
+        typed = {**self._potentiometers(run), **self.typed}
+        if typed or self.protocol is not None:
+            run = correct(run, typed, self.reason, protocol=self.protocol)
+        if self.straight_part is not None:
+            part = None if self.straight_part == "automatic" else self.straight_part
+            run = choose_straight_part(run, part)
+        return run
+
+    def _potentiometers(self, run: Run) -> dict[str, str]:
+        """For a run file, `--deflection` picks potentiometers by name or number."""
+        if not self.options.deflection or run.path is None:
+            return {}
+        names = [channel.name for channel in run.channels if channel.role == "deflection"]
+        wanted = {f"deflection_{n}" if n.isdigit() else n for n in self.options.deflection}
+        if unknown := wanted - set(names):
+            raise LabrigError(f"There is no {min(unknown)}; the run has {', '.join(names)}.")
+        return {f"{name}.used": "yes" if name in wanted else "no" for name in names}
+
+
+def open_runs(
+    path: Path, request: Request | None = None, samples: Literal["all", "condensed"] = "all"
+) -> list[Run]:
+    """Open a file as runs: one for a run file, and one for each specimen in any other."""
+    request = request or Request()
+    if is_run_file(path):
+        return [request.apply(read_run(path, samples))]
+    if not path.exists():
+        raise LabrigError(f"{path} does not exist.")
+    runs = read_runs(path, request.protocol or load_protocol("generic"), request.options)
+    return [request.apply(replace(run, path=None)) for run in runs]
