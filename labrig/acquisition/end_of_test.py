@@ -1,0 +1,56 @@
+"""Telling when a specimen has failed, and when the test is over.
+
+The two are kept apart because a cracked joint often takes load again. The test is over only once
+the operator, too, has finished: the ram stands still after the failure.
+"""
+
+_ARMED = 0.02  # of the load sensor's range; smaller loads are seating and noise
+_FAILURE_TIME = 1.0
+_RELEASED = 0.1  # of the peak
+_STILL_RELEASED = 10.0  # s
+_STILL_LOADED = 60.0
+_LEAST_MOVEMENT = 0.04  # mm
+
+
+class EndOfTest:
+    def __init__(self, load_range: float, drop: float, deflection_limit: float | None) -> None:
+        self.failure = ""
+        """Why loading can stop; empty while it must go on."""
+        self.over_at: float | None = None
+        self.peak = 0.0
+        self._armed_load, self._drop, self._limit = _ARMED * load_range, drop, deflection_limit
+        self._furthest = self._deflection_when_strong = self._time_when_strong = 0.0
+        self._dropped_since: float | None = None
+        self._still_since = self._still_at = 0.0
+
+    def update(self, time: float, load: float, deflection: float) -> None:
+        """Take the next smoothed reading, with positive signs."""
+        self.peak, self._furthest = max(self.peak, load), max(self._furthest, deflection)
+        if abs(deflection - self._still_at) > _LEAST_MOVEMENT:
+            self._still_since, self._still_at = time, deflection
+        if self._limit is not None and self._furthest >= self._limit:
+            self.failure = "The deflection limit was reached."
+        elif self.peak >= self._armed_load:
+            self._watch_load(time, load, deflection)
+        if not self.failure:
+            self._still_since = time
+        elif self.over_at is None:
+            patience = _STILL_RELEASED if load < _RELEASED * self.peak else _STILL_LOADED
+            if time - self._still_since >= patience:
+                self.over_at = time
+
+    def _watch_load(self, time: float, load: float, deflection: float) -> None:
+        if load >= (1 - self._drop / 2) * self.peak:
+            self._time_when_strong, self._deflection_when_strong = time, deflection
+            self._dropped_since, self.failure = None, ""
+            return
+        # Unloading moves back, and relaxation is slow and stands still. Failure does neither.
+        unloading = deflection < self._furthest - _LEAST_MOVEMENT
+        sudden = time - self._time_when_strong < 3 * _FAILURE_TIME
+        onward = deflection > self._deflection_when_strong + _LEAST_MOVEMENT / 2
+        if load >= (1 - self._drop) * self.peak or unloading or not (sudden or onward):
+            self._dropped_since = None
+        elif self._dropped_since is None:
+            self._dropped_since = time
+        elif time - self._dropped_since >= _FAILURE_TIME:
+            self.failure = f"The specimen failed: the load fell by over {self._drop:.0%}."

@@ -1,0 +1,124 @@
+"""Keeping the operator on the protocol's rate of deflection."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+from labrig.reduction import CurveResult
+
+Cue = Literal["pump", "faster", "slower", "hold", "unload"]
+
+_FIRST_MOVEMENT = 0.05  # mm
+_SMOOTHING = 4.0  # s, about one stroke of the pump
+_LEAST_CUE_TIME = 3.0
+_RECENT = 60.0
+_UNLOADED = 0.05  # of the cycle's peak
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Where the test stands against the ideal line: travel = rate x (time - start)."""
+
+    cue: Cue
+    rate: float
+    """The wanted rate, mm/s."""
+    start: float | None
+    """When the specimen first moved."""
+    travel: float
+    """The deflection; in a cyclic test, the whole distance out and back."""
+    lead: float
+    """Seconds ahead of the ideal line, or behind it if negative."""
+    tolerance: float
+    """Half the width of the band around the line, in seconds."""
+    projected_time: float | None
+    """When the expected failure deflection will be reached at the present rate."""
+    turning_point: float | None
+    """In a cyclic test, the deflection at which to unload next."""
+
+
+class Pacer:
+    def __init__(self, rate: float, target_time: float | None, cycle_step: float | None) -> None:
+        self._rate, self._target, self._step = rate, target_time, cycle_step
+        self._tolerance = max(5.0, 0.025 * (target_time or 600.0))
+        self._start: float | None = None
+        self._time = self._cue_since = self._lead = self.travel = 0.0
+        self._cue: Cue = "pump"
+        self._recent: deque[tuple[float, float]] = deque()
+        self._turn = cycle_step
+        self._unloading = False
+        self._travel_at_turn = self._deflection_at_turn = self._cycle_peak = 0.0
+
+    def update(self, time: float, load: float, deflection: float) -> None:
+        """Take the next smoothed reading, with positive signs."""
+        interval, self._time = time - self._time, time
+        moved = deflection - self._deflection_at_turn
+        self.travel = self._travel_at_turn + (-moved if self._unloading else moved)
+        if self._start is None:
+            if deflection < _FIRST_MOVEMENT:
+                return
+            self._start = time - min(deflection, 2 * _FIRST_MOVEMENT) / self._rate
+        self._follow_cycles(load, deflection)
+        lead = self.travel / self._rate - (time - self._start)
+        self._lead += (lead - self._lead) * -math.expm1(-interval / _SMOOTHING)
+        self._recent.append((time, self.travel))
+        while time - self._recent[0][0] > _RECENT:
+            self._recent.popleft()
+        if time - self._cue_since >= _LEAST_CUE_TIME and (cue := self._next_cue()) != self._cue:
+            self._cue, self._cue_since = cue, time
+
+    def pace(self) -> Pace:
+        cue: Cue = "unload" if self._unloading else self._cue
+        return Pace(
+            cue,
+            self._rate,
+            self._start,
+            self.travel,
+            self._lead,
+            self._tolerance,
+            self._projected_time(),
+            self._turn,
+        )
+
+    def _next_cue(self) -> Cue:
+        """A cue ends nearer the line than it began, so one stroke cannot flip it back."""
+        lead, cue = self._lead / self._tolerance, self._cue
+        if lead > (0.3 if cue == "hold" else 1.0):
+            return "hold"
+        if lead > (0.3 if cue == "slower" else 0.6):
+            return "slower"
+        if lead < (-0.3 if cue == "faster" else -1.0):
+            return "faster"
+        return "pump"
+
+    def _follow_cycles(self, load: float, deflection: float) -> None:
+        if self._turn is None or self._step is None:
+            return
+        self._cycle_peak = max(self._cycle_peak, load)
+        if self._unloading:
+            if load > _UNLOADED * self._cycle_peak and deflection < self._turn - self._step / 2:
+                return
+            self._cycle_peak = 0.0
+        elif deflection >= self._turn - 0.03 * self._step:
+            self._turn += self._step
+        else:
+            return
+        self._unloading = not self._unloading
+        self._travel_at_turn, self._deflection_at_turn = self.travel, deflection
+
+    def _projected_time(self) -> float | None:
+        if self._start is None or self._target is None or not self._recent:
+            return None
+        then, travel_then = self._recent[0]
+        if self._time - then < 10 or self.travel - travel_then < _FIRST_MOVEMENT / 2:
+            return None
+        rate = (self.travel - travel_then) / (self._time - then)
+        return self._time - self._start + max(0.0, self._rate * self._target - self.travel) / rate
+
+
+def suggest_rate(curves: Iterable[CurveResult], target_time: float) -> float | None:
+    """Give the rate at which the series' median specimen would have failed on the target time."""
+    travels = [c.ultimate_deflection - c.start_deflection for c in curves if not c.lower_bound]
+    return median(travels) / target_time if travels and median(travels) > 0 else None
