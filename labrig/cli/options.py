@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import math
 from typing import Annotated
 
 import typer
@@ -24,6 +25,21 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A field of the specimen's record."),
 ]
+SpeedOption = Annotated[
+    str | None,
+    typer.Option("--speed", metavar="N|max", help="How many times real time the simulator runs."),
+]
+ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why; it is kept.")]
+
+
+def parse_speed(text: str) -> float:
+    try:
+        speed = math.inf if text.lower() == "max" else float(text)
+    except ValueError:
+        speed = math.nan
+    if not speed > 0:
+        raise typer.BadParameter(f"'{text}' is neither max nor above 0.", param_hint="--speed")
+    return speed
 
 
 def positive_quantity(option: str, text: str, kind: Kind) -> float:

@@ -33,6 +33,26 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
+class JsonList:
+    """Prints a JSON list item by item, so that a long one takes no memory. Off, it is silent."""
+
+    def __init__(self, on: bool) -> None:
+        self._on, self._empty = on, True
+
+    def __enter__(self) -> "JsonList":
+        return self
+
+    def add(self, item: Any) -> None:
+        if self._on:
+            text = json.dumps([item], indent=2, allow_nan=False)[2:-2]
+            print("[" if self._empty else ",", text, sep="\n", end="")
+            self._empty = False
+
+    def __exit__(self, *_: object) -> None:
+        if self._on:
+            print("[]" if self._empty else "\n]")
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: str = "") -> None:
     """Print aligned columns, numbers to the right. Nothing is cut to fit the terminal."""
     from rich.cells import cell_len

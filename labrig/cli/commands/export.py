@@ -1,0 +1,37 @@
+"""`labrig export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labrig.cli.options import UnitsOption
+from labrig.cli.output import print_note, say
+from labrig.errors import LabrigError
+from labrig.units import Units
+
+app = typer.Typer()
+
+
+@app.command("export")
+def export(
+    path: Annotated[Path, typer.Argument(metavar="RUN.h5")],
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
+    raw: Annotated[
+        bool, typer.Option("--raw", help="Add each potentiometer and each raw signal.")
+    ] = False,
+    units: UnitsOption = Units.US,
+) -> None:
+    """Write a run's samples as CSV: one header row, then one row for each sample."""
+    from labrig.storage import is_run_file, read_run
+    from labrig.storage.atomic import atomic_file
+    from labrig.storage.journal import JOURNAL_SUFFIX
+
+    if is_run_file(out) or out.suffix == JOURNAL_SUFFIX:
+        raise LabrigError(f"--out must name a CSV file, and {out} is the name of a run.")
+    run = read_run(path)
+    with atomic_file(out, overwrite=True) as temporary:
+        run.to_dataframe(units, raw=raw).to_csv(temporary, index=False, float_format="%.10g")
+    say(f"Wrote {run.rows:,} samples to {out}")
+    if run.simulated:
+        print_note("These samples are simulated.")

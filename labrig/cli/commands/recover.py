@@ -1,0 +1,27 @@
+"""`labrig recover`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labrig.cli.output import print_error, say
+
+app = typer.Typer()
+
+
+@app.command("recover")
+def recover(
+    folder: Annotated[Path, typer.Argument(help="Its subfolders are searched too.")],
+) -> None:
+    """Finish the runs that a crash interrupted. A recording in progress is left alone."""
+    from labrig import acquisition
+
+    outcomes = set()
+    for recovery in acquisition.recover(folder):
+        outcomes.add(recovery.outcome)
+        tell = print_error if recovery.outcome == "failed" else say
+        tell(f"{recovery.journal} {recovery.message}")
+    if not outcomes:
+        say(f"There is no interrupted run in {folder}.")
+    raise typer.Exit(int("failed" in outcomes))

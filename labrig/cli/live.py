@@ -1,0 +1,115 @@
+"""Running a test in the terminal: the status line, and Ctrl-C."""
+
+import shutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from labrig.acquisition import LiveStatus, Recorder, Saved
+from labrig.analysis import full_summary
+from labrig.cli.output import print_note, print_warning, say
+from labrig.cli.results import print_result
+from labrig.model import Specimen
+from labrig.units import Units, format_clock, to_display, unit_label
+
+_DISK_PATIENCE = 5.0
+_LOG_PERIOD = 2.0
+
+
+def run_test(
+    recorder: Recorder, path: Path, specimen: Specimen, units: Units, **start: Any
+) -> Saved:
+    """Record until the test is over or the operator stops it, then save."""
+    with _stop_signals() as stop:
+        recorder.start(path, specimen, **start)
+        print_note(f"Recording {specimen.id} to {path}. Ctrl-C stops and saves.")
+        line = _StatusLine(units)
+        disk_was_well = time.monotonic()
+        try:
+            while not recorder.wait(0.1) and not stop.is_set():
+                line.show(recorder.status())
+                if not recorder.disk_problem:
+                    disk_was_well = time.monotonic()
+                elif time.monotonic() - disk_was_well > _DISK_PATIENCE:
+                    recorder.stop(f"The recording was stopped: {recorder.disk_problem}.", "fault")
+            recorder.stop()
+            line.show(recorder.status(), last=True)
+        finally:
+            saved = recorder.save()
+    return saved
+
+
+def print_saved(saved: Saved, units: Units) -> None:
+    say(f"Saved {saved.path}")
+    if saved.reduction:
+        print_result(full_summary(saved.reduction, units))
+    else:
+        print_warning(f"There is no result. {saved.no_result}")
+
+
+@contextmanager
+def _stop_signals() -> Iterator[threading.Event]:
+    """Turn Ctrl-C and its kin into a flag, so that a second one cannot break into the saving."""
+    stop = threading.Event()
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+class _StatusLine:
+    """One line that is rewritten on a terminal, and repeated now and then in a log."""
+
+    def __init__(self, units: Units) -> None:
+        self._units = units
+        self._terminal = sys.stderr.isatty()
+        self._logged_at = 0.0
+        self._told: set[str] = set()
+
+    def show(self, status: LiveStatus, last: bool = False) -> None:
+        news = [f"ALARM: {alarm.text}" for alarm in status.alarms]
+        if status.failure:
+            news.append(f"{status.failure} Release the load, or press Ctrl-C, to finish.")
+        width = shutil.get_terminal_size().columns - 1
+        text = "".join(self._lasting(item, width) for item in news if item not in self._told)
+        self._told.update(news)
+        if self._terminal:
+            text += f"\r{self._text(status):<{width}.{width}}" + "\n" * last
+        elif last or time.monotonic() - self._logged_at > _LOG_PERIOD:
+            text += f"{self._text(status)}\n"
+            self._logged_at = time.monotonic()
+        try:
+            print(text, end="", file=sys.stderr, flush=True)
+        except OSError:  # a closed terminal or pipe must not end the test
+            self._terminal = False
+
+    def _lasting(self, text: str, width: int) -> str:
+        return f"\r\a{text:<{width}}\n" if self._terminal else f"{text}\n"
+
+    def _text(self, status: LiveStatus) -> str:
+        units, digits = self._units, 4 if self._units is Units.US else 3
+        force, length = unit_label("force", units), unit_label("length", units)
+        parts = [
+            format_clock(status.time),
+            f"load {to_display(status.load, 'force', units):z,.0f} {force}",
+            f"peak {to_display(status.peak, 'force', units):,.0f}",
+            f"{to_display(status.deflection, 'length', units):z.{digits}f} {length}",
+        ]
+        if status.failure:
+            parts.append("RELEASE")
+        elif pace := status.pace:
+            parts.append(f"{pace.cue.upper()} {pace.lead:+z.0f} s")
+            if pace.turning_point and pace.cue != "unload":
+                parts.append(f"turn at {to_display(pace.turning_point, 'length', units):.3g}")
+            elif pace.projected_time:
+                parts.append(f"ends {format_clock(pace.projected_time)}")
+        return "  ".join(parts + ["ALARM"] * bool(status.alarms))
