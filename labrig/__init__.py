@@ -1,1 +1,28 @@
-"""Record, pace, store and reduce load tests of timber joints."""
+"""Record, pace, store and reduce load tests of timber joints.
+
+The names here, `labrig.design` and `labrig.statistics` are public. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from labrig.errors import LabrigError
+from labrig.version import __version__
+
+if TYPE_CHECKING:
+    from labrig.api import Result, Run, open_run, reduce, reduce_all
+
+__all__ = ["LabrigError", "Result", "Run", "__version__", "open_run", "reduce", "reduce_all"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that a command pays only for the modules that it needs.
+    if name in __all__:
+        return getattr(import_module("labrig.api"), name)
+    if name in ("design", "statistics"):
+        return import_module(f"labrig.{name}")
+    raise AttributeError(f"module 'labrig' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__
