@@ -94,7 +94,7 @@ class Import:
         return results
 
     def warnings(self) -> list[str]:
-        """After the last file: the specimen table's unknown columns, and rows that fitted no file."""
+        """After the last file: the specimen table's unknown columns and unused rows."""
         return [*self._table.warnings, *self._table.unused()] if self._table else []
 
     def _add_run(self, file: Path, run: Run) -> Imported:

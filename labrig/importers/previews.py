@@ -5,13 +5,13 @@ from pathlib import Path
 
 from labrig.errors import LabrigError
 from labrig.importers.blame import naming
-from labrig.importers.block import Block
-from labrig.importers.cells import cell_text
-from labrig.importers.curve import Curve, describe
-from labrig.importers.heading import Column
+from labrig.importers.curves.curve import Curve, describe
+from labrig.importers.curves.reading import Reading
 from labrig.importers.options import ImportOptions
-from labrig.importers.reading import Reading
 from labrig.importers.runs import part_names, specimen_name
+from labrig.importers.tables.block import Block
+from labrig.importers.tables.cells import cell_text
+from labrig.importers.tables.heading import Column
 from labrig.model import load_rig
 
 

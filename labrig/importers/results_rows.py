@@ -9,12 +9,13 @@ from pathlib import Path
 
 from labrig.errors import LabrigError
 from labrig.importers import limits
-from labrig.importers.cells import Content, Row, cell_text, content
-from labrig.importers.heading import is_units_row, split_titles
+from labrig.importers.formats.text_file import TextFile
+from labrig.importers.formats.workbook import is_workbook, read_sheets
 from labrig.importers.options import ImportOptions
-from labrig.importers.text_file import SEPARATORS, SPACES, TextFile, declared_separator
-from labrig.importers.vocabulary import is_summary
-from labrig.importers.workbook import is_workbook, read_sheets
+from labrig.importers.tables.cells import Content, Row, cell_text, content
+from labrig.importers.tables.dialect import SEPARATORS, SPACES, declared_separator
+from labrig.importers.tables.heading import is_units_row, split_titles
+from labrig.importers.tables.vocabulary import is_summary
 
 _TOP_ROWS = 200
 
@@ -115,7 +116,7 @@ def _regularity(text: str, separator: str) -> tuple[float, int]:
 
 def _header_index(rows: list[Row]) -> int | None:
     """The first row with the most different names. A title block above a gap does not count."""
-    best, most, gap, values = None, 0, False, 0
+    best, most, gap, values = None, 0.0, False, 0
     for index, row in enumerate(rows[:_TOP_ROWS]):
         names = _filled(row)
         if not names:
@@ -167,7 +168,7 @@ def _find_table(rows: list[Row]) -> ResultsRows | None:
 
 
 def _is_foot(rows: list[Row]) -> bool:
-    """A total may stand under each group, but "SD" or "CV" among the rows is somebody's initials."""
+    """A total may stand under each group, but "SD" or "CV" amid the rows may be a name."""
     return len(_filled(rows[0])[0]) > 3 or all(
         is_summary(_filled(row)[0]) or len(_filled(row)[0]) < 3 or len(_filled(row)) == 1
         for row in rows[1:12]

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from labrig.errors import LabrigError, did_you_mean
 from labrig.importers.blame import naming
-from labrig.importers.cells import (
+from labrig.importers.options import ImportOptions
+from labrig.importers.results_rows import ResultsRows, find_results_rows
+from labrig.importers.tables.cells import (
     Cell,
     Content,
     MarkEvidence,
@@ -22,11 +24,9 @@ from labrig.importers.cells import (
     read_number,
     typed_unit,
 )
-from labrig.importers.heading import Column, titled_column
-from labrig.importers.options import ImportOptions
-from labrig.importers.results_rows import ResultsRows, find_results_rows
-from labrig.importers.text_file import SPACES
-from labrig.importers.titles import fold
+from labrig.importers.tables.dialect import SPACES
+from labrig.importers.tables.heading import Column, titled_column
+from labrig.importers.tables.titles import fold
 
 
 @dataclass(frozen=True)
@@ -158,12 +158,12 @@ def _column(
     unit = unit or typed
     values = [read_number(cell, mark or ".", unit) for cell in cells]
     strays = [f"'{text[i][:30]}' (line {lines[i]})" for i, v in enumerate(values) if v is None]
-    problem = None
+    fault = None
     if strays:
-        problem = (
+        fault = (
             f"{path}: column '{title}' holds numbers{f' in {unit}' if unit else ''}, but also "
             f"{', '.join(strays[:5])}{f' and {len(strays) - 5} more' if strays[5:] else ''}. "
             "Correct or empty those cells."
         )
     numbers = tuple(math.nan if value is None else value for value in values)
-    return ResultsColumn(title, name, unit, text, numbers, problem)
+    return ResultsColumn(title, name, unit, text, numbers, fault)

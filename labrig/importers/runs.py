@@ -9,12 +9,12 @@ from pathlib import Path
 
 from labrig.importers import limits
 from labrig.importers.blame import naming
-from labrig.importers.candidates import Role
-from labrig.importers.curve import Curve, describe
+from labrig.importers.curves.candidates import Role
+from labrig.importers.curves.curve import Curve, describe
+from labrig.importers.curves.plan import factor
+from labrig.importers.curves.reading import Reading
 from labrig.importers.options import ImportOptions
-from labrig.importers.plan import factor
-from labrig.importers.reading import Reading
-from labrig.importers.titles import known_unit
+from labrig.importers.tables.titles import known_unit
 from labrig.model import Channel, Entry, Event, Protocol, Rig, Run, Source, Specimen, load_rig
 from labrig.model.fields import storable
 
@@ -28,7 +28,7 @@ SUFFIXES = (
 def read_runs(
     path: Path | str, protocol: Protocol, options: ImportOptions | None = None
 ) -> list[Run]:
-    """Read each specimen of a file into a run in memory. The file's numbers are kept as they are."""
+    """Read each specimen of a file into a run in memory. Its numbers are kept as they are."""
     path, options = Path(path), options or ImportOptions()
     reading = Reading(path, options, load_rig(options.rig) if options.rig else None)
     with naming(path), ThreadPoolExecutor(1) as pool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from labrig.errors import LabrigError, did_you_mean
 from labrig.importers.options import ImportOptions
 from labrig.importers.results_table import ResultsColumn, read_results_table
-from labrig.importers.titles import fold
+from labrig.importers.tables.titles import fold
 from labrig.model import Protocol, Run
 from labrig.model.specimen import OWN_PREFIX
 

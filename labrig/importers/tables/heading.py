@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from labrig.importers.cells import Content, Row, cell_text, content
-from labrig.importers.text_file import SEPARATORS, SPACES, split_line
-from labrig.importers.titles import is_unit, known_unit, split_title, standard_unit
-from labrig.importers.vocabulary import is_familiar
+from labrig.importers.tables.cells import Content, Row, cell_text, content
+from labrig.importers.tables.dialect import SEPARATORS, SPACES, split_line
+from labrig.importers.tables.titles import is_unit, known_unit, split_title, standard_unit
+from labrig.importers.tables.vocabulary import is_familiar
 
 _ROWS_SEARCHED = 40
 _NO_UNIT = re.compile(r"[(\[]?[-–—/ ]*[)\]]?")
@@ -115,7 +115,7 @@ def with_contents(
 
 
 def _names_row(rows: Sequence[Row], fitting: Sequence[Row], used: set[int]) -> int | None:
-    """The row that reads most like names. One with no known word must stand right above the data."""
+    """The row that reads most like names. One with no known word must be just above the data."""
     best, most = None, 0.0
     for index, row in enumerate(rows):
         cells = _texts(row)
@@ -146,7 +146,7 @@ def _texts(row: Row) -> list[str]:
 
 
 def split_titles(row: Row, width: int, separator: str) -> list[str]:
-    """Split a row of titles into `width` cells if that can be done, though it be spaced otherwise."""
+    """Split a row of titles into `width` cells, even if it is not parted as the numbers are."""
     if not separator:
         return _texts(row)
     text = (

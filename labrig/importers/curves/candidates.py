@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 from labrig.errors import LabrigError, did_you_mean
-from labrig.importers import vocabulary as words
-from labrig.importers.heading import Column
-from labrig.importers.titles import fold, known_unit
+from labrig.importers.tables import vocabulary as words
+from labrig.importers.tables.heading import Column
+from labrig.importers.tables.titles import fold, known_unit
 from labrig.units import Kind
 
 Role = Literal["load", "deflection", "time"]
@@ -30,7 +30,7 @@ def kind_of(column: Column) -> Kind | None:
 
 
 def ranked(columns: Sequence[Column], role: Role) -> list[list[Column]]:
-    """The columns that may be the load or the deflection. Each inner list holds equals, best first."""
+    """The columns that may be the load or the deflection. Best first; equals share a list."""
     usable = [column for column in columns if not column.is_clock and not _is_decoy(column, role)]
     found = [column for column in usable if kind_of(column) == KINDS[role]]
     if not found:

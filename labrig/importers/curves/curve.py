@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from labrig.errors import LabrigError
-from labrig.importers import vocabulary as words
-from labrig.importers.block import Block, Values
-from labrig.importers.candidates import KINDS, Role, kind_of, listed, ranked
-from labrig.importers.heading import Column
+from labrig.importers.curves.candidates import KINDS, Role, kind_of, listed, ranked
+from labrig.importers.curves.pieces import Piece
+from labrig.importers.curves.plan import Plan, factor, settle
 from labrig.importers.options import ImportOptions
-from labrig.importers.pieces import Piece
-from labrig.importers.plan import Plan, factor, settle
+from labrig.importers.tables import vocabulary as words
+from labrig.importers.tables.block import Block, Values
+from labrig.importers.tables.heading import Column
 
 
 @dataclass
@@ -89,7 +89,7 @@ def _add_time(curve: Curve, values: dict[int, Values], options: ImportOptions) -
         curve.time = values[column.index] if size == 1 else values[column.index] * size
         curve.time_source = f"time from {column}{_read_as(options.time_unit)}"
     elif interval and (options.time or "").lower() != "none":
-        curve.time = np.arange(curve.rows) * interval
+        curve.time = np.arange(curve.rows, dtype=np.float64) * interval
         curve.time_source = f"time from the stated step of {interval:g} s"
 
 

@@ -7,7 +7,7 @@ Czech, Hungarian, Romanian, Turkish, Greek, Russian, Japanese, Chinese and Korea
 import re
 from functools import cached_property
 
-from labrig.importers.titles import fold
+from labrig.importers.tables.titles import fold
 
 
 class Words:
@@ -100,8 +100,8 @@ STRESS_OR_STRAIN = Words(
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|media|promedio"
     r"|median|s ?d|std?( ?dev)?|standard ?(deviation|abweichung)|ecart type|c ?o ?v|cv|range|count"
-    r"|coefficient of variation|max(imum)?|min(imum)?|平均値?|合計|合计|標準偏差|标准差|最大値?|最小値?)"
-    r"( value| \d sd)?"
+    r"|coefficient of variation|max(imum)?|min(imum)?"
+    r"|平均[値值]?|合計|合计|標準偏差|标准差|最大[値值]?|最小[値值]?)( value| \d sd)?"
 )
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from labrig.importers.cells import Row, cell_text, read_number
-from labrig.importers.heading import Column, Heading, titled_column
+from labrig.importers.tables.cells import Row, cell_text, read_number
+from labrig.importers.tables.heading import Column, Heading, titled_column
 
 
 def find_heading(above: Sequence[Row]) -> Heading | None:

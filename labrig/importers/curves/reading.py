@@ -4,17 +4,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from labrig.errors import LabrigError
-from labrig.importers import limits, tdms
-from labrig.importers.block import Block
-from labrig.importers.curve import Curve, make_curve
-from labrig.importers.dialect import Dialect
+from labrig.importers import limits
+from labrig.importers.curves.curve import Curve, make_curve
+from labrig.importers.curves.pieces import cut
+from labrig.importers.curves.plan import Plan, make_plans
+from labrig.importers.formats import tdms
+from labrig.importers.formats.text_blocks import read_text_blocks
+from labrig.importers.formats.text_file import TextFile
+from labrig.importers.formats.workbook import is_workbook, read_sheets, signature
 from labrig.importers.options import ImportOptions
-from labrig.importers.pieces import cut
-from labrig.importers.plan import Plan, make_plans
-from labrig.importers.scanner import Scanner
-from labrig.importers.text_blocks import read_text_blocks
-from labrig.importers.text_file import TextFile
-from labrig.importers.workbook import is_workbook, read_sheets, signature
+from labrig.importers.tables.block import Block
+from labrig.importers.tables.dialect import Dialect
+from labrig.importers.tables.scanner import Scanner
 from labrig.model import Rig
 
 _FEWEST_ROWS = 3

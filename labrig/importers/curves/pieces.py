@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labrig.importers.block import Block, Start, Values
-from labrig.importers.plan import Plan
+from labrig.importers.curves.plan import Plan
+from labrig.importers.tables.block import Block, Start, Values
 
 _RETURN = 0.25  # of the deflection's range: a step back this large starts another test
 

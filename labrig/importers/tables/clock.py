@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from labrig.importers.cells import CLOCK, Cell
+from labrig.importers.tables.cells import CLOCK, Cell
 
 _DAY = 86400.0
 # A reading is held as (number of its date) * _STRIDE + (seconds into that date) until all dates

@@ -9,12 +9,12 @@ from functools import cache, partial
 from itertools import islice
 
 from labrig.importers import limits
-from labrig.importers.block import Block
-from labrig.importers.bulk import BulkLayout, BulkRows, parse_rows
-from labrig.importers.cells import Content, Row, content, first_proof
-from labrig.importers.dialect import Dialect, declared_mark, find_separator
-from labrig.importers.scanner import Scanner, Select
-from labrig.importers.text_file import TextFile, check_line, split_line
+from labrig.importers.formats.text_file import TextFile, check_line
+from labrig.importers.tables.block import Block
+from labrig.importers.tables.bulk import BulkLayout, BulkRows, parse_rows
+from labrig.importers.tables.cells import Content, Row, content, first_proof
+from labrig.importers.tables.dialect import Dialect, declared_mark, find_separator, split_line
+from labrig.importers.tables.scanner import Scanner, Select
 
 # Below this size numpy has read the file before pandas is imported.
 PANDAS_BYTES = 4 * 10**6

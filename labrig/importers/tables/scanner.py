@@ -3,15 +3,16 @@
 from collections.abc import Callable, Collection, Sequence
 
 from labrig.errors import LabrigError
-from labrig.importers import labview, limits
-from labrig.importers.block import Block, Start
-from labrig.importers.block_reader import BlockReader, too_few_names
-from labrig.importers.cells import Content, Row, content, typed_unit
-from labrig.importers.dialect import Dialect
-from labrig.importers.heading import Column, Heading, find_heading, with_contents
-from labrig.importers.shape import Shape, could_be_data
-from labrig.importers.titles import known_unit
-from labrig.importers.vocabulary import is_familiar
+from labrig.importers import limits
+from labrig.importers.tables import labview
+from labrig.importers.tables.block import Block, Start
+from labrig.importers.tables.block_reader import BlockReader
+from labrig.importers.tables.cells import Content, Row, content, typed_unit
+from labrig.importers.tables.dialect import Dialect
+from labrig.importers.tables.heading import Column, Heading, find_heading, with_contents
+from labrig.importers.tables.shape import Shape, could_be_data
+from labrig.importers.tables.titles import known_unit
+from labrig.importers.tables.vocabulary import is_familiar
 
 SAMPLE_ROWS = 32
 Select = Callable[[Block], Collection[int]]
@@ -156,7 +157,6 @@ class Scanner:
             rows,
             self._shape.numeric,
             self._sheet,
-            self._dialect.separator_name,
             self._dialect.is_one_test,
             labview.interval(self._text) if self._dialect.is_labview else None,
         )
@@ -172,7 +172,11 @@ class Scanner:
             return
         for above in self._text[-2:]:
             if len(above.cells) < len(rows[0].cells) and is_familiar(above.text):
-                raise too_few_names(above, rows[0])
+                raise LabrigError(
+                    f"line {above.line} names {len(above.cells)} columns, but line {rows[0].line} "
+                    f"has {len(rows[0].cells)} cells. If commas are both separator and decimal "
+                    "mark, the numbers cannot be told apart: export with semicolons or tabs."
+                )
 
     def _resume(self, row: Row, contents: Sequence[Content]) -> BlockReader | None:
         """The earlier block that a row carries on after a repeated heading or a comment."""

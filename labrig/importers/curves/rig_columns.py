@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from labrig.errors import LabrigError
-from labrig.importers.block import Block
-from labrig.importers.candidates import kind_of, listed, named
-from labrig.importers.cells import read_number
-from labrig.importers.heading import Column
+from labrig.importers.curves.candidates import kind_of, listed, named
 from labrig.importers.options import ImportOptions
-from labrig.importers.titles import fold
+from labrig.importers.tables.block import Block
+from labrig.importers.tables.cells import read_number
+from labrig.importers.tables.heading import Column
+from labrig.importers.tables.titles import fold
 from labrig.model import Rig
 from labrig.model.rig import Sensor
 

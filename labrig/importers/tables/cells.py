@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from labrig.errors import LabrigError
-from labrig.importers.titles import is_unit
+from labrig.importers.tables.titles import is_unit
 
 Cell = str | float  # a spreadsheet's numbers arrive as numbers, and need no decimal mark
 

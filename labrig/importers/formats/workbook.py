@@ -8,7 +8,7 @@ from pathlib import Path
 
 from labrig.errors import LabrigError
 from labrig.importers import limits
-from labrig.importers.cells import Cell, Row, cell_text
+from labrig.importers.tables.cells import Cell, Row, cell_text
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

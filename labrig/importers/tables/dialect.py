@@ -1,11 +1,14 @@
-"""How a file parts its cells and writes its numbers, and the habits of the program that wrote it."""
+"""How a file parts its cells and writes its numbers, and its program's habits."""
 
+import csv
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from labrig.importers.cells import Content, content
-from labrig.importers.text_file import SEPARATORS, SPACES, declared_separator, split_line
+from labrig.importers.tables.cells import Content, content
+
+SPACES = " "  # as a separator: any run of spaces and tabs
+SEPARATORS = ("\t", ";", "|", ",", SPACES)
 
 
 def _no_mark() -> str | None:
@@ -26,10 +29,26 @@ class Dialect:
     is_one_test: bool = False
     is_labview: bool = False
 
-    @property
-    def separator_name(self) -> str:
-        names = {"\t": "tabs", ";": "semicolons", ",": "commas", SPACES: "spaces", "": ""}
-        return names.get(self.separator, f"'{self.separator}'")
+
+def split_line(line: str, separator: str) -> list[str]:
+    """Split a line into stripped cells. Quotes protect a separator."""
+    if '"' not in line:
+        if separator == SPACES:
+            return re.findall(r"[^ \t]+", line)
+        return [cell.strip() for cell in line.split(separator)]
+    if separator == SPACES:
+        line = line.replace("\t", " ").strip()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def declared_separator(first_line: str) -> str | None:
+    """The separator of a `sep=;` line, which some programs write for Excel."""
+    found = re.fullmatch(r'"?sep=([^\w"\r\n])"?\s*', first_line, re.IGNORECASE)
+    return found[1] if found else None
 
 
 def find_separator(lines: Sequence[str]) -> str:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from labrig.importers.block import Values
-from labrig.importers.text_file import SPACES
+from labrig.importers.tables.block import Values
+from labrig.importers.tables.dialect import SPACES
 
 _PLAIN = b'0123456789+-.,eENan" \t\r\n'
 _GAPS = ["", "NaN", "nan"]
@@ -47,7 +47,7 @@ class BulkLayout:
 
 
 class BulkRows(NamedTuple):
-    count: int  # type: ignore[assignment]
+    rows: int
     lines: int
     values: dict[int, Values]
     clocks: dict[int, Sequence[str]]
@@ -64,10 +64,10 @@ def parse_rows(data: bytes, layout: BulkLayout, with_pandas: bool) -> BulkRows |
     groups = 0
     if group == layout.separator:
         if b'"' in data and separators != lines * (layout.width - 1):
-            groups = _count_groups(codes, group, quoted_only=True)
+            groups = _count_groups(codes, _quoted_commas(codes, lines * layout.width))
             separators -= groups
     elif group.encode() in data:
-        groups = _count_groups(codes, group, quoted_only=False)
+        groups = _count_groups(codes, np.flatnonzero(codes == ord(group)))
     try:
         if with_pandas:
             parsed = _with_pandas(data, layout, group if groups > 0 else None)
@@ -86,16 +86,20 @@ def parse_rows(data: bytes, layout: BulkLayout, with_pandas: bool) -> BulkRows |
     return BulkRows(count, lines, values, {index: parsed[index] for index in layout.clocks})
 
 
-def _count_groups(codes: _Codes, mark: str, quoted_only: bool) -> int:
+def _quoted_commas(codes: _Codes, cells: int) -> NDArray[np.intp]:
+    quotes = codes == ord('"')
+    places = np.flatnonzero((codes[1:] == ord(",")) & ~quotes[:-1]) + 1
+    if np.count_nonzero(quotes) == 2 * cells:
+        return places
+    return places[np.searchsorted(np.flatnonzero(quotes), places) % 2 == 1]
+
+
+def _count_groups(codes: _Codes, places: NDArray[np.intp]) -> int:
     """Count the thousands marks, or return -1 if one is misplaced: pandas would read 1,5 as 15."""
-    places = np.flatnonzero(codes == ord(mark))
 
     def is_digit(offset: int) -> NDArray[np.bool_]:
         return codes.take(places + offset, mode="clip") - np.uint8(48) < 10
 
-    if quoted_only:
-        places = places[(codes[places - 1] != 34) | (codes.take(places + 1, mode="clip") != 34)]
-        places = places[np.searchsorted(np.flatnonzero(codes == 34), places) % 2 == 1]
     three_after = is_digit(1) & is_digit(2) & is_digit(3) & ~is_digit(4)
     four_before = is_digit(-2) & is_digit(-3) & is_digit(-4)
     lone_zero = (codes[places - 1] == 48) & ~is_digit(-2)
@@ -139,7 +143,7 @@ def _with_pandas(data: bytes, layout: BulkLayout, thousands: str | None) -> dict
         dtype=types,
         decimal=layout.mark,
         thousands=thousands,
-        skipinitialspace=not is_spaced,
+        skipinitialspace=not is_spaced and b" " in data,  # it slows pandas down
         keep_default_na=False,
         na_values=_GAPS,
         encoding="utf-8" if data.isascii() else "latin-1",

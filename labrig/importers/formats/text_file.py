@@ -1,20 +1,18 @@
 """A text file of any size and encoding, as chunks of whole lines."""
 
 import codecs
-import csv
-import re
 from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
 
 from labrig.encoding import checked_encoding, decode_text, detect_encoding
 from labrig.errors import LabrigError
 from labrig.importers import limits
-from labrig.importers.vocabulary import count_familiar
+from labrig.importers.tables.vocabulary import count_familiar
 
 HEAD_BYTES = 1 << 17
 CHUNK_BYTES = 1 << 22
-SPACES = " "  # as a separator: any run of spaces and tabs
-SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\x0c\x1a\x00"))
 
 
@@ -77,30 +75,7 @@ def check_line(length: int) -> None:
 def _plain_line_ends(chunk: bytes) -> bytes:
     if b"\r" not in chunk:
         return chunk
-    import numpy as np
-
     codes = np.frombuffer(chunk, np.uint8)
     if chunk[-1:] != b"\r" and not ((codes[:-1] == 13) & (codes[1:] != 10)).any():
         return chunk
     return chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-
-
-def split_line(line: str, separator: str) -> list[str]:
-    """Split a line into stripped cells. Quotes protect a separator."""
-    if '"' not in line:
-        if separator == SPACES:
-            return re.findall(r"[^ \t]+", line)
-        return [cell.strip() for cell in line.split(separator)]
-    if separator == SPACES:
-        line = line.replace("\t", " ").strip()
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        cells = line.split(separator)
-    return [cell.strip() for cell in cells]
-
-
-def declared_separator(first_line: str) -> str | None:
-    """The separator of a `sep=;` line, which some programs write for Excel."""
-    found = re.fullmatch(r'"?sep=([^\w"\r\n])"?\s*', first_line, re.IGNORECASE)
-    return found[1] if found else None

@@ -6,10 +6,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from labrig.errors import LabrigError
-from labrig.importers.block import Block, Flaw, Values
-from labrig.importers.bulk import BulkLayout, BulkRows
-from labrig.importers.cells import (
+from labrig.importers.tables.block import Block, Flaw, Values
+from labrig.importers.tables.bulk import BulkLayout, BulkRows
+from labrig.importers.tables.cells import (
     Cell,
     Content,
     MarkEvidence,
@@ -20,10 +19,9 @@ from labrig.importers.cells import (
     decimal_mark,
     read_number,
 )
-from labrig.importers.clock import Clock
-from labrig.importers.dialect import Dialect
-from labrig.importers.shape import Shape
-from labrig.importers.text_file import SPACES
+from labrig.importers.tables.clock import Clock
+from labrig.importers.tables.dialect import SPACES, Dialect
+from labrig.importers.tables.shape import Shape
 
 _FLAWS_KEPT = 1000
 
@@ -52,12 +50,12 @@ class BlockReader:
             latest.append(self._read(cells[index], index, row) if index < len(cells) else math.nan)
         self.block.rows += 1
 
-    def add_bulk(self, rows: BulkRows) -> bool:
+    def add_bulk(self, parsed: BulkRows) -> bool:
         """Take rows that were parsed with `layout`, unless their clock times are irregular."""
-        values = dict(rows.values)
+        values = dict(parsed.values)
         for index, clock in self._clocks.items():
-            if (seconds := clock.read_many(rows.clocks[index])) is None:
-                each = [clock.read(cell) for cell in rows.clocks[index]]
+            if (seconds := clock.read_many(parsed.clocks[index])) is None:
+                each = [clock.read(cell) for cell in parsed.clocks[index]]
                 if None in each:
                     return False
                 seconds = np.array(each, dtype=np.float64)
@@ -65,7 +63,7 @@ class BlockReader:
         self._flush()
         for index, parts in self._parts.items():
             parts.append(values[index])
-        self.block.rows += rows.count
+        self.block.rows += parsed.rows
         return True
 
     def flaw(self, kind: str, example: str) -> None:
@@ -178,11 +176,3 @@ class BlockReader:
             letters=bytes(sorted(letters)),
             has_words=bool(self.shape.words),
         )
-
-
-def too_few_names(above: Row, row: Row) -> LabrigError:
-    return LabrigError(
-        f"line {above.line} names {len(above.cells)} columns, but line {row.line} has "
-        f"{len(row.cells)} cells. If commas are both separator and decimal mark, the numbers "
-        "cannot be told apart: export the file again with semicolons or tabs."
-    )

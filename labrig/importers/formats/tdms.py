@@ -11,10 +11,10 @@ import numpy as np
 
 from labrig.errors import LabrigError
 from labrig.importers import limits
-from labrig.importers.block import Block, Flaw, Start, Values
-from labrig.importers.cells import Row
-from labrig.importers.heading import Column, titled_column
-from labrig.importers.scanner import SAMPLE_ROWS, Select
+from labrig.importers.tables.block import Block, Flaw, Start, Values
+from labrig.importers.tables.cells import Row
+from labrig.importers.tables.heading import Column, titled_column
+from labrig.importers.tables.scanner import SAMPLE_ROWS, Select
 
 SIGNATURE = b"TDSm"
 

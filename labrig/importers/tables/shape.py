@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from labrig.importers.cells import Content, Row, cell_text
-from labrig.importers.vocabulary import is_summary
+from labrig.importers.tables.cells import Content, Row, cell_text
+from labrig.importers.tables.vocabulary import is_summary
 
 _MEASURED = (Content.NUMBER, Content.CLOCK)
 

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labrig.errors import LabrigError, UnitError
-from labrig.importers import vocabulary as words
-from labrig.importers.block import Block, Values
-from labrig.importers.candidates import (
+from labrig.importers.curves.candidates import (
     KINDS,
     WEIGHTS,
     Role,
@@ -19,10 +17,12 @@ from labrig.importers.candidates import (
     ranked,
     time_columns,
 )
-from labrig.importers.heading import Column
+from labrig.importers.curves.rig_columns import rig_columns
 from labrig.importers.options import ImportOptions
-from labrig.importers.rig_columns import rig_columns
-from labrig.importers.titles import fold, standard_unit
+from labrig.importers.tables import vocabulary as words
+from labrig.importers.tables.block import Block, Values
+from labrig.importers.tables.heading import Column
+from labrig.importers.tables.titles import fold, standard_unit
 from labrig.model import Rig
 from labrig.units import split_quantity, unit_factor
 

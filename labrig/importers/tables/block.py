@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from labrig.importers.cells import Row
-from labrig.importers.heading import Column
+from labrig.importers.tables.cells import Row
+from labrig.importers.tables.heading import Column
 
 Values = NDArray[np.float64]
 
@@ -45,7 +45,6 @@ class Block:
     sample: Sequence[Row]
     numeric: set[int]
     sheet: str = ""
-    separator: str = ""
     is_one_test: bool = False
     interval: float | None = None
     rows: int = 0

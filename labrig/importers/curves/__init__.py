@@ -1,0 +1,1 @@
+"""Choosing load, deflection and time in a file's blocks, and telling its specimens apart."""

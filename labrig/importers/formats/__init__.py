@@ -1,0 +1,1 @@
+"""Text files, workbooks and TDMS files, as rows or blocks."""

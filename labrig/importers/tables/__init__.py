@@ -1,0 +1,1 @@
+"""Finding blocks of numbers, with their names and units, in rows of any origin."""
