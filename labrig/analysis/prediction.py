@@ -1,0 +1,214 @@
+"""The load that a specimen should carry, from its record and the published equations.
+
+A test is known by its protocol's fields and not by its name, so a laboratory's copy of a protocol
+is predicted too. The protocol's own formula turns the expected stress or moment into a load.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+from labrig.design import equations, limits, published_means
+from labrig.design.species import find_species
+from labrig.errors import LabrigError
+from labrig.model import Specimen
+from labrig.model.formula import evaluate, names_in
+from labrig.model.moisture import Sample
+from labrig.units import PSI
+
+_Load = Literal["yield_load", "ultimate_load"]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """An expected mean load in N, with no safety factor."""
+
+    load: float
+    compares_with: _Load
+    basis: str
+    """A sentence that names the equation and its inputs."""
+    warnings: tuple[str, ...] = ()
+    """Doubts about the prediction. They are no doubts about the measurement."""
+
+    def ratio(self, values: Mapping[str, float | None]) -> float | None:
+        """Give measured over predicted from `Reduction.values`, or None with no measured load."""
+        measured = values.get(self.compares_with)
+        return measured / self.load if measured and math.isfinite(measured) else None
+
+
+class _Expected(NamedTuple):
+    """What one of the protocol's results should come to."""
+
+    result: str
+    value: float
+    basis: str
+    warnings: tuple[str, ...] = ()
+
+
+class _Gravity(NamedTuple):
+    value: float
+    shown: str
+    warnings: tuple[str, ...] = ()
+
+
+def predict(specimen: Specimen) -> Prediction | None:
+    """Predict the load, or give None where the record or the sources do not allow it."""
+    fields = specimen.protocol.fields
+    test = next((test for names, test in _TESTS if all(n in fields for n in names)), None)
+    try:
+        diameter = specimen.number("diameter")
+        expected = test(specimen, diameter) if test and diameter and diameter > 0 else None
+        return _as_load(specimen, expected) if expected else None
+    except (LabrigError, ArithmeticError, ValueError):
+        return None  # An impossible record is reported where it is typed or reduced.
+
+
+def _as_load(specimen: Specimen, expected: _Expected) -> Prediction | None:
+    result = specimen.protocol.results.get(expected.result)
+    if result is None or result.kind != ("moment" if expected.result == "moment" else "stress"):
+        return None
+    name: _Load = "yield_load" if "yield_load" in names_in(result.formula) else "ultimate_load"
+    known = specimen.variables()
+    one, two = (evaluate(result.formula, known | {name: load}) for load in (1.0, 2.0))
+    if not one or not two or not math.isclose(two, 2 * one):
+        return None
+    load = expected.value / one
+    return (
+        Prediction(load, name, expected.basis, expected.warnings) if 0 < load < math.inf else None
+    )
+
+
+def _joint(specimen: Specimen, diameter: float) -> _Expected | None:
+    peg, base = _gravity(specimen, "peg"), _gravity(specimen, "base")
+    if peg is None or base is None:
+        return None
+    warnings = [*peg.warnings, *base.warnings]
+    warnings += limits.peg_shear_warnings(diameter, peg.value, base.value)
+    timber = find_species(specimen.text("base_species"))
+    for name in ("end_distance", "edge_distance", "spacing"):
+        given, least = specimen.number(name), getattr(timber and timber.detailing, name, None)
+        if given and least and not limits.within(given / diameter, least):
+            warnings.append(
+                f"The {name.replace('_', ' ')} is {given / diameter:.3g} diameters, below the "
+                f"minimum of {least:g}, so the timber may fail before the pegs."
+            )
+    basis = f"Peg shear yield (Miller and Schmidt 2004) with {peg.shown} and {base.shown}."
+    stress = equations.peg_yield_stress(peg.value, base.value)
+    return _Expected("yield_stress", stress, basis, tuple(warnings))
+
+
+def _round_section(specimen: Specimen, diameter: float) -> _Expected | None:
+    mor = specimen.number("mor")
+    if not mor:
+        return None
+    moment, warnings = equations.round_moment(diameter, mor), []
+    inputs = [f"MOR {mor / PSI:,.0f} psi ({mor:.4g} MPa)"]
+    if (width := specimen.number("member_width")) and width > diameter:
+        factor = equations.shoulder_factor(diameter, width)
+        moment *= factor
+        inputs.append(f"shoulder factor {factor:.3g}")
+        warnings += limits.shoulder_warnings(diameter, width, factor)
+    elif width:
+        warnings.append("The member is no wider than its tenon, so no shoulders are counted.")
+    if pin := specimen.number("cross_pin_diameter"):
+        if pin >= diameter:
+            return None
+        factor, _, doubts = limits.cross_pin_factor(diameter, pin, specimen.text("base_species"))
+        moment *= factor
+        inputs.append(f"cross-pin factor {factor:g}")
+        warnings += doubts
+    basis = f"Moment 1.18 pi D^3 MOR / 32 (Eckelman and others 2004) with {', '.join(inputs)}."
+    return _Expected("moment", moment, basis, tuple(warnings))
+
+
+def _dowel_bearing(specimen: Specimen, diameter: float) -> _Expected | None:
+    if specimen.text("dowel") == "wood":
+        peg, base, orientation = map(
+            specimen.text, ("peg_species", "base_species", "base_orientation")
+        )
+        mean = published_means.peg_bearing(peg, diameter, base, orientation)
+        return _published(mean, f"bearing strength of {base} ({orientation}) under {peg} pegs")
+    gravity, grain = _gravity(specimen, "base"), specimen.text("grain")
+    if gravity is None:
+        return None
+    if not limits.within(diameter, equations.SMALL_DOWEL):
+        stress, case = equations.bearing_small_dowel(gravity.value), "under a small dowel"
+    elif grain == "parallel":
+        stress, case = equations.bearing_parallel(gravity.value), "parallel to grain"
+    elif grain == "perpendicular":
+        stress = equations.bearing_perpendicular(gravity.value, diameter)
+        case = "perpendicular to grain"
+    else:
+        return None
+    basis = f"Dowel bearing strength {case} (NDS) with {gravity.shown}."
+    return _Expected("yield_stress", stress, basis, gravity.warnings)
+
+
+def _peg_bending(specimen: Specimen, diameter: float) -> _Expected | None:
+    species, shape = specimen.text("peg_species"), specimen.text("peg_shape")
+    mean = published_means.peg_bending(species, shape, diameter)
+    return _published(mean, f"bending yield strength of {shape} {species} pegs of this size")
+
+
+def _peg_shear(specimen: Specimen, diameter: float) -> _Expected | None:
+    species, span = specimen.text("peg_species"), specimen.number("shear_span_ratio")
+    if span is None:
+        return None
+    mean = published_means.peg_shear(species, diameter, span)
+    return _published(mean, f"shear yield strength of {species} pegs of this size and span")
+
+
+def _published(mean: float | None, what: str) -> _Expected | None:
+    if mean is None:
+        return None
+    basis = f"Mean {what} (Schmidt and MacKay 1997): {mean / PSI:,.0f} psi ({mean:.4g} MPa)."
+    return _Expected("yield_stress", mean, basis)
+
+
+def _gravity(specimen: Specimen, part: Literal["peg", "base"]) -> _Gravity | None:
+    """Give the mean gravity of the part's samples, or else that of its species."""
+    samples = [s for s in specimen.samples() if (s.member == "peg") == (part == "peg")]
+    known = [_on_oven_dry_volume(specimen, s) for s in samples if s.specific_gravity]
+    if known:
+        if not all(0 < gravity <= limits.DENSEST_WOOD for gravity, _ in known):
+            return None
+        mean = fmean(gravity for gravity, _ in known)
+        warnings = tuple(warning for _, warning in known if warning)
+        origin = "as recorded" if warnings else "measured, on oven-dry volume"
+        return _Gravity(mean, f"{part} gravity {mean:.3f} ({origin})", warnings)
+    species = find_species(specimen.text(f"{part}_species"))
+    if species is None:
+        return None
+    shown = f"{part} gravity {species.gravity:.2f} (assigned to {species.name})"
+    return _Gravity(species.gravity, shown)
+
+
+def _on_oven_dry_volume(specimen: Specimen, sample: Sample) -> tuple[float, str]:
+    """Convert a sample's gravity, or leave it with a warning where its basis is not known.
+
+    Published tables are mostly on the oven-dry volume already, so a typed gravity is converted
+    only if its basis was given too.
+    """
+    member, gravity = sample.member, sample.specific_gravity or 0.0
+    typed = gravity == specimen.values.get(f"{member}_specific_gravity")
+    if typed and f"{member}_volume_basis" not in specimen.values:
+        lacking = f"{member}_volume_basis"
+    elif sample.oven_dry_gravity is None:
+        lacking = f"{member}_moisture_content"
+    else:
+        return sample.oven_dry_gravity, ""
+    return gravity, (
+        f"The {member}'s gravity is taken to be on the oven-dry volume, "
+        f"because the record has no {lacking}."
+    )
+
+
+_TESTS: tuple[tuple[tuple[str, ...], Callable[[Specimen, float], _Expected | None]], ...] = (
+    (("pegs", "tenon_thickness"), _joint),
+    (("mor",), _round_section),
+    (("trough_length", "dowel"), _dowel_bearing),
+    (("load_spacing", "peg_species"), _peg_bending),
+    (("shear_span_ratio", "peg_species"), _peg_shear),
+)
