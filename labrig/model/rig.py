@@ -2,9 +2,9 @@
 
 import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, StrictInt, field_validator, model_validator
+from pydantic import ConfigDict, Field, StrictInt, field_validator, model_validator
 
 from labrig.errors import UnitError
 from labrig.model.channel import Channel
@@ -71,6 +71,10 @@ class Scale(Table):
     def kind(self) -> Kind:
         return parse_reading(self.range[0])[1]
 
+    @property
+    def slope(self) -> float:
+        return (self.values[1] - self.values[0]) / (self.raw[1] - self.raw[0])
+
 
 class Calibration(Scale):
     """A measured scale, which takes the place of the nominal one."""
@@ -81,21 +85,37 @@ class Calibration(Scale):
     by: str = ""
     points: tuple[tuple[str, str], ...] = ()
     nonlinearity_percent: float | None = None
+    range_percent: float = 100
+    """The machine's range setting when it was calibrated."""
 
 
 class Sensor(Scale):
     channel: StrictInt | str
     name: str = ""
+    range_percent: Annotated[float, Field(gt=0, le=100)] = 100
+    """A testing machine's range switch: the whole signal stands for this share of `range`."""
     calibration: Calibration | None = None
+
+    @property
+    def values(self) -> tuple[float, float]:
+        low, high = super().values
+        share = self.range_percent / 100
+        return low * share, high * share
 
     @property
     def scale(self) -> Scale:
         return self.calibration or self
 
     @model_validator(mode="after")
-    def _check_signal_units(self) -> Self:
+    def _check_calibration(self) -> Self:
         if self.scale.raw_units != self.raw_units:
             raise ValueError(f"the calibration's signal must be in {self.raw_units} too.")
+        if self.calibration and self.calibration.range_percent != self.range_percent:
+            raise ValueError(
+                f"the calibration was made at range_percent = {self.calibration.range_percent:g}, "
+                f"not {self.range_percent:g}. Keep one rig file for each range setting, or "
+                "delete the calibration's table."
+            )
         return self
 
 
