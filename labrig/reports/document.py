@@ -1,0 +1,94 @@
+"""A document as headings, paragraphs, tables and figures. All its text is plain, never markup."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NUMBER = re.compile(r"([-+≥]? ?[\d.,]+(e[-+]\d+)?%?( to -?[\d.,]+)?|<[\d.]+|-)?")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 1 starts a chapter, which is listed in the contents; level 2 is a part of one."""
+
+    text: str
+    level: Literal[1, 2] = 2
+    new_page: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: Literal["body", "note", "warning"] = "body"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers are set to the right. `summary` rows follow below a rule."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    summary: Sequence[Sequence[str]] = ()
+    muted: frozenset[int] = frozenset()
+    """The rows that do not count."""
+
+    def numeric(self) -> list[bool]:
+        return [
+            index > 0 and all(_NUMBER.fullmatch(row[index]) for row in self.rows)
+            for index in range(len(self.header))
+        ]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels with their values, set two pairs to a line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+    def lines(self) -> list[list[str]]:
+        """Give the cells of each line. Short pairs run down two columns; long ones follow."""
+        short = [pair for pair in self.pairs if len(pair[1]) <= 34]
+        half = (len(short) + 1) // 2
+        right = [*short[half:], ("", "")]
+        lines = [[*left, *other] for left, other in zip(short[:half], right, strict=False)]
+        return lines + [list(pair) for pair in self.pairs if len(pair[1]) > 34]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is drawn only when it is written. `size` is in inches."""
+
+    name: str
+    caption: str
+    draw: Callable[["Figure"], None]
+    size: tuple[float, float] = (6.8, 3.6)
+
+
+@dataclass(frozen=True)
+class Photograph:
+    jpeg: bytes
+    pixels: tuple[int, int]
+    caption: str
+
+
+Block = Heading | Paragraph | Table | Facts | Chart | Photograph
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    subtitle: str = ""
+    banner: str = ""
+    """Stands on every page, as for simulated data."""
+    paper: Literal["letter", "A4"] = "letter"
+
+
+def printable(text: str) -> str:
+    """Spell out the control characters that no page can show."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -1,0 +1,110 @@
+"""Tables that fit the width of the page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Table as PdfTable
+
+from labrig.reports.document import Facts, Table
+from labrig.reports.pdf.text import BOLD, FAINT, INK, REGULAR, Typesetter, style
+
+_SIZE = 7.3
+_PAD = 3.0
+_LONGEST_WORD = 95.0  # points; a longer one is broken
+_COMMON: list[Any] = [
+    ("FONT", (0, 0), (-1, -1), REGULAR, _SIZE),
+    ("VALIGN", (0, 0), (-1, -1), "TOP"),
+    ("LEFTPADDING", (0, 0), (-1, -1), _PAD),
+    ("RIGHTPADDING", (0, 0), (-1, -1), _PAD),
+    ("TOPPADDING", (0, 0), (-1, -1), 1.6),
+    ("BOTTOMPADDING", (0, 0), (-1, -1), 2.2),
+    ("LINEBELOW", (0, 0), (-1, -1), 0.3, "#d9dde2"),
+]
+
+
+def table(block: Table, width: float, setter: Typesetter) -> PdfTable:
+    numeric = block.numeric()
+    widths, shrink = _widths(block, numeric, width)
+    looks = {
+        (right, font, colour): style(_SIZE * shrink, font, colour, alignment=TA_RIGHT * right)
+        for right in (False, True)
+        for font, colour in ((REGULAR, INK), (BOLD, INK), (REGULAR, "#79828d"))
+    }
+
+    def line(cells: Sequence[str], first: str, rest: str, colour: str = INK) -> list[Any]:
+        return [
+            setter.paragraph(cell, looks[right, rest if index else first, colour])
+            for index, (cell, right) in enumerate(zip(cells, numeric, strict=True))
+        ]
+
+    cells = [line(block.header, BOLD, BOLD)]
+    for index, row in enumerate(block.rows):
+        cells.append(line(row, REGULAR, REGULAR, "#79828d" if index in block.muted else INK))
+    commands = [
+        *_COMMON,
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("BACKGROUND", (0, 0), (-1, 0), "#eef2f6"),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
+    ]
+    if block.summary:
+        first = len(cells)
+        cells += [line(row, BOLD, REGULAR) for row in block.summary]
+        commands.append(("LINEABOVE", (0, first), (-1, first), 0.8, INK))
+        commands.append(("BACKGROUND", (0, first), (-1, len(cells) - 1), "#f6f8fa"))
+        commands.append(("NOSPLIT", (0, first), (-1, len(cells) - 1)))
+    return _made(cells, widths, commands, repeat=1)
+
+
+def facts(block: Facts, width: float, setter: Typesetter) -> PdfTable:
+    looks = [style(_SIZE, colour=FAINT), style(_SIZE)] * 2
+    cells: list[list[Any]] = []
+    commands = list(_COMMON)
+    for index, line in enumerate(block.lines()):
+        made = [setter.paragraph(text, look) for text, look in zip(line, looks, strict=False)]
+        cells.append([*made, "", ""][:4])
+        if len(line) == 2:
+            commands.append(("SPAN", (1, index), (3, index)))
+    return _made(cells, [0.23 * width, 0.27 * width] * 2, commands, repeat=0)
+
+
+def _made(
+    cells: list[list[Any]], widths: list[float], commands: list[Any], repeat: int
+) -> PdfTable:
+    return PdfTable(
+        cells, widths, style=commands, repeatRows=repeat, splitInRow=1, spaceBefore=3, spaceAfter=6
+    )
+
+
+def _widths(block: Table, numeric: Sequence[bool], width: float) -> tuple[list[float], float]:
+    """Share out the width. If even the longest words do not fit, give a factor for the type."""
+    least, wanted = [], []
+    for index, title in enumerate(block.header):
+        texts = {(row[index], REGULAR) for row in block.rows}
+        texts |= {(row[index], REGULAR if index else BOLD) for row in block.summary}
+        whole = max((_width(*text) for text in texts), default=0.0)
+        words = max(
+            _width(w, font) for t, font in (*texts, (title, BOLD)) for w in (*t.split(), "")
+        )
+        least.append(max(min(words, _LONGEST_WORD), whole if numeric[index] else 0))
+        wanted.append(max(min(whole, width), least[-1]))
+    margin = 2 * _PAD + 1
+    room = width - margin * len(least)
+    if sum(least) >= room:
+        return [margin + each * room / sum(least) for each in least], room / sum(least)
+    if sum(wanted) <= room:
+        return [margin + each + (room - sum(wanted)) / len(wanted) for each in wanted], 1.0
+    # Columns that need little more get it all; the longest texts share what is left.
+    spare, widths = room - sum(least), list(least)
+    order = sorted(range(len(least)), key=lambda index: wanted[index] - least[index])
+    for place, index in enumerate(order):
+        more = min(wanted[index] - least[index], spare / (len(order) - place))
+        widths[index] += more
+        spare -= more
+    return [margin + each for each in widths], 1.0
+
+
+def _width(text: str, font: str) -> float:
+    wide = sum(ord(character) > 0x2E7F for character in text)
+    return float(stringWidth(text, font, _SIZE)) + 0.5 * _SIZE * wide

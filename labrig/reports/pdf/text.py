@@ -1,0 +1,97 @@
+"""Users' text in a PDF: every character gets a font, or is spelled out."""
+
+import unicodedata
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
+from reportlab.platypus import Paragraph
+
+from labrig.reports.document import printable
+from labrig.reports.fonts import in_main_font, main_font, other_fonts, spelled_out
+
+REGULAR, BOLD = "labrig-regular", "labrig-bold"
+INK, FAINT, ACCENT, ALARM = "#1c2430", "#56606c", "#1f4e79", "#b3261e"
+# PDF readers supply these fonts themselves. Each has the characters of one legacy encoding.
+_READERS_FONTS = {
+    "HeiseiKakuGo-W5": "shift_jis",
+    "STSong-Light": "gbk",
+    "HYGothic-Medium": "euc_kr",
+}
+
+
+@cache
+def register_fonts() -> None:
+    pdfmetrics.registerFont(TTFont(REGULAR, str(main_font())))
+    pdfmetrics.registerFont(TTFont(BOLD, str(main_font(bold=True))))
+
+
+def style(size: float, font: str = REGULAR, colour: str = INK, **more: object) -> ParagraphStyle:
+    settings = {"fontName": font, "fontSize": size, "leading": 1.32 * size, "textColor": colour}
+    return ParagraphStyle("", None, **settings, bulletFontName=font, **more)
+
+
+class Typesetter:
+    """Makes paragraphs of plain text, and remembers what may not show as it was typed."""
+
+    def __init__(self) -> None:
+        self._borrowed: dict[str, None] = {}
+        self._spelled = self._right_to_left = False
+
+    def paragraph(self, text: str, look: ParagraphStyle) -> Paragraph:
+        text = unicodedata.normalize("NFC", printable(text))
+        self._right_to_left |= any(unicodedata.bidirectional(c) in ("R", "AL") for c in text)
+        parts = []
+        for font, characters in groupby(text, _font_for):
+            run = "".join(characters)
+            if font is None:
+                self._spelled = True
+                parts.append("".join(map(spelled_out, run)))
+            else:
+                parts.append(f'<font name="{font}">{escape(run)}</font>' if font else escape(run))
+            if font in _READERS_FONTS:
+                self._borrowed |= dict.fromkeys(run)
+        return Paragraph("".join(parts).replace("\n", "<br/>"), look)
+
+    def remarks(self) -> list[str]:
+        remarks = []
+        if self._borrowed:
+            codes = ", ".join(f"{c} {spelled_out(c)}" for c in list(self._borrowed)[:60])
+            remarks.append(f"These characters show only if the PDF reader has a font: {codes}.")
+        if self._spelled:
+            remarks.append("A character that no font here has is given by its Unicode number.")
+        if self._right_to_left:
+            remarks.append("Right-to-left scripts are set letter by letter, from the left.")
+        return [*remarks, "The HTML report has all text as it was typed."] if remarks else []
+
+
+@cache
+def _font_for(character: str) -> str | None:
+    """Name a font that has the character: "" for the main one, and None if there is none."""
+    if in_main_font(character):
+        return ""
+    if ord(character) > 0xFFFF:
+        return None  # reportlab would draw it, but the text could not be searched or copied
+    for _, file in other_fonts(character):
+        if (font := _embedded(file)) and ord(character) in font.face.charToGlyph:
+            return str(font.fontName)
+    for name, encoding in _READERS_FONTS.items():
+        if character.encode(encoding, "ignore"):
+            pdfmetrics.registerFont(UnicodeCIDFont(name))
+            return name
+    return None
+
+
+@cache
+def _embedded(file: str) -> TTFont | None:
+    try:
+        font = TTFont(f"labrig-{Path(file).stem.encode().hex()}", file)
+    except (TTFError, OSError):
+        return None  # PostScript outlines, or a licence that forbids embedding
+    pdfmetrics.registerFont(font)
+    return font

@@ -1,0 +1,134 @@
+"""The figures of one specimen: the yield construction, and the pacing trace."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from labrig.analysis import Reduction
+from labrig.reduction import CurveResult
+from labrig.reports.document import Chart
+from labrig.reports.drawing import (
+    BLUE,
+    FIGURE_FORMATS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    add_axes,
+    add_legend,
+    save_chart,
+)
+from labrig.reports.traces import Pacing, Traces, traces_of
+from labrig.reports.writing import check_target
+from labrig.units import Units, format_quantity, to_display, unit_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def save_figure(reduction: Reduction, path: Path | str, units: Units | str = Units.US) -> None:
+    """Save a specimen's curve with its yield construction, as PNG or SVG. It needs no display."""
+    check_target(Path(path), tuple(f".{ending}" for ending in FIGURE_FORMATS))
+    save_chart(construction_chart(traces_of(reduction), units), Path(path))
+
+
+def construction_chart(traces: Traces, units: Units | str) -> Chart:
+    name = traces.reduction.run.specimen.id
+    construction = ", with the offset yield" if traces.reduction.curve.yield_load else ""
+    caption = f"Load against deflection of {name}{construction}."
+    return Chart(f"{name}-curve", caption, partial(_construction, traces, units), (6.8, 3.9))
+
+
+def pacing_chart(traces: Traces, pacing: Pacing, units: Units | str) -> Chart:
+    name = traces.reduction.run.specimen.id
+    caption = f"Pacing of {name}." if pacing.rate else f"Deflection of {name} against time."
+    return Chart(f"{name}-pacing", caption, partial(_pacing, traces, pacing, units), (6.8, 2.3))
+
+
+def _construction(traces: Traces, units: Units | str, figure: "Figure") -> None:
+    run, curve = traces.reduction.run, traces.reduction.curve
+    axes = add_axes(
+        figure,
+        f"Deflection ({unit_label('length', units)})",
+        f"Load ({unit_label('force', units)})",
+        title=run.specimen.id,
+        simulated=run.simulated,
+        legend=3,
+    )
+
+    def plot(deflection: Any, load: Any, *shape: str, **look: Any) -> Any:
+        x = to_display(np.asarray(deflection, np.float64), "length", units)
+        return axes.plot(
+            x, to_display(np.asarray(load, np.float64), "force", units), *shape, **look
+        )[0]
+
+    colour = GREY if traces.cycles else BLUE
+    entries = [(plot(traces.deflection, traces.load, color=colour, lw=0.8), "Record")]
+    if traces.cycles:
+        entries.append((plot(curve.envelope.deflection, curve.envelope.load, c=BLUE), "Envelope"))
+    if fit := curve.fit:
+        loads = np.array([0, 1.05 * curve.ultimate_load])
+        line = plot(fit.intercept + loads / fit.stiffness, loads, color=INK, lw=0.7)
+        entries.append((line, f"Fit line, {format_quantity(fit.stiffness, 'stiffness', units)}"))
+        ends = np.array([fit.low_load, fit.high_load])
+        part = plot(fit.intercept + ends / fit.stiffness, ends, color="#a5dcc9", lw=5, zorder=1.8)
+        entries.append((part, "Straight part" + ("" if fit.automatic else ", chosen by hand")))
+        if curve.offset:
+            line = plot(fit.intercept + curve.offset + loads / fit.stiffness, loads, "--", c=ORANGE)
+            offset = format_quantity(curve.offset, "length", units, 3)
+            entries.append((line, f"Offset line, {offset}"))
+    bound = "at least " if curve.lower_bound else ""
+    if curve.yield_load is not None:
+        point = plot(
+            [curve.yield_deflection], [curve.yield_load], "o", c=RED, mec="w", ms=7, zorder=4
+        )
+        entries.append(
+            (point, f"Yield, {bound}{format_quantity(curve.yield_load, 'force', units)}")
+        )
+    point = plot([curve.ultimate_deflection], [curve.ultimate_load], "s", c=INK, mfc="none", ms=8)
+    ultimate = format_quantity(curve.ultimate_load, "force", units)
+    entries.append((point, f"Ultimate, {bound}{ultimate}"))
+    _frame(axes, traces, curve, units)
+    add_legend(figure, entries, 3)
+
+
+def _frame(axes: "Axes", traces: Traces, curve: CurveResult, units: Units | str) -> None:
+    """Fit the view to the test, so that a spike cannot squash it."""
+    left, right = np.quantile(traces.deflection, [0.005, 0.995])
+    left = min(left, curve.envelope.deflection[0], curve.fit.intercept if curve.fit else left)
+    right = max(right, curve.envelope.deflection[-1], curve.ultimate_deflection)
+    span = right - left or 1.0
+    lowest = min(0.0, float(np.quantile(traces.load, 0 if traces.cycles else 0.02)))
+    axes.set_xlim(*(to_display(x, "length", units) for x in (left - span / 100, right + span / 25)))
+    axes.set_ylim(*(to_display(1.1 * y, "force", units) for y in (lowest, curve.ultimate_load)))
+
+
+def _pacing(traces: Traces, pacing: Pacing, units: Units | str, figure: "Figure") -> None:
+    run = traces.reduction.run
+    what = "Travel" if run.protocol.cycle_step and pacing.rate else "Deflection"
+    axes = add_axes(
+        figure,
+        "Time (min)",
+        f"{what} ({unit_label('length', units)})",
+        title=run.specimen.id,
+        simulated=run.simulated,
+        legend=1,
+    )
+    travel = to_display(pacing.travel, "length", units)
+    label = "Record, out and back" if what == "Travel" else "Record"
+    entries: list[tuple[Any, str]] = [(axes.plot(pacing.time / 60, travel, color=BLUE)[0], label)]
+    if pacing.rate:
+        times = np.array([pacing.start, pacing.time[-1]])
+        ideal = to_display(pacing.rate * (times - pacing.start), "length", units)
+        band = to_display(pacing.rate * pacing.tolerance, "length", units)
+        line = axes.plot(times / 60, ideal, "--", color=GREEN, zorder=1.9)[0]
+        entries.append((line, f"Ideal, {format_quantity(pacing.rate, 'speed', units, 3)}"))
+        area = axes.fill_between(times / 60, ideal - band, ideal + band, color="#d5efe6", lw=0)
+        entries.append((area, f"Within {pacing.tolerance:.0f} s of it"))
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0 if travel.min() > -0.05 * travel.max() else None)
+    add_legend(figure, entries, 3)

@@ -1,0 +1,95 @@
+"""A specimen's curves, thinned for drawing. They are in N, mm and s, and run up to the right."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labrig.acquisition.pacing import Pacer
+from labrig.analysis import Reduction
+from labrig.reduction import Cycle, find_cycles, is_reversed
+from labrig.reduction.result import Envelope, Floats
+
+_STRETCHES = 500
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """`travel` is the deflection; in a cyclic test, the whole distance out and back."""
+
+    time: Floats
+    travel: Floats
+    rate: float | None
+    start: float = 0.0
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Traces:
+    """All that a report needs of one test. `reduction` has lost its samples."""
+
+    reduction: Reduction
+    deflection: Floats
+    load: Floats
+    pacing: Pacing | None
+    cycles: tuple[Cycle, ...]
+    duration: float | None
+
+
+def traces_of(reduction: Reduction) -> Traces:
+    run, curve = reduction.run, reduction.curve
+    deflection, load = curve.deflection_sign * run.deflection, curve.load_sign * run.load
+    known = np.isfinite(deflection + load)
+    deflection, load = deflection[known], load[known]
+    cyclic = bool(run.protocol.cycle_step) or is_reversed(deflection, load)
+    cycles = tuple(find_cycles(run.deflection, run.load)) if cyclic else ()
+    time = None if run.time is None else run.time[known]
+    pacing = None if time is None else _pacing(reduction, time, deflection, load)
+    envelope = Envelope(*thinned(curve.envelope.deflection, curve.envelope.load, _STRETCHES // 2))
+    light = replace(
+        reduction,
+        run=replace(run, raw={}, time=None, stored_rows=run.rows),
+        curve=replace(curve, envelope=envelope),
+    )
+    stretches = _STRETCHES * (3 if cyclic else 1)
+    return Traces(light, *thinned(deflection, load, stretches), pacing, cycles, _duration(time))
+
+
+def thinned(x: Floats, y: Floats, stretches: int) -> tuple[Floats, Floats]:
+    """Keep the ends, and the extremes of both values in each stretch, so that no peak is lost."""
+    if len(x) <= 4 * stretches:
+        return x.copy(), y.copy()
+    size = -(-len(x) // stretches)
+    rows = np.minimum(np.arange(stretches * size), len(x) - 1).reshape(stretches, size)
+    places = [find(values[rows], axis=1) for values in (x, y) for find in (np.argmin, np.argmax)]
+    kept = np.unique([0, len(x) - 1, *rows[np.arange(stretches), places].ravel()])
+    return x[kept], y[kept]
+
+
+def _duration(time: Floats | None) -> float | None:
+    known = np.empty(0) if time is None else time[np.isfinite(time)]
+    return float(np.ptp(known)) if len(known) else None
+
+
+def _pacing(reduction: Reduction, time: Floats, deflection: Floats, load: Floats) -> Pacing | None:
+    """Follow the record with the pacer that guided the operator."""
+    run = reduction.run
+    table = np.array([time, load, deflection])[:, np.isfinite(time)]
+    if table.shape[1] < 2:
+        return None
+    size = max(1, table.shape[1] // (2 * _STRETCHES))
+    groups = table[:, : table.shape[1] // size * size].reshape(3, -1, size)
+    time, load, deflection = np.median(groups, axis=2)
+    rate = run.specimen.rate
+    if run.source:
+        time, deflection = time - time[0], deflection - deflection[0]
+        if run.protocol.name == "generic":
+            rate = run.specimen.number("rate")  # another laboratory's test kept its own pace
+    if rate is None or (np.diff(time, prepend=0) < 0).any():
+        return Pacing(time, deflection, None)
+    pacer = Pacer(rate, run.protocol.target_time, run.protocol.cycle_step)
+    travel = []
+    for reading in zip(time.tolist(), load.tolist(), deflection.tolist(), strict=True):
+        pacer.update(*reading)
+        travel.append(pacer.travel)
+    pace = pacer.pace()
+    return Pacing(time, np.array(travel), rate, pace.start or 0.0, pace.tolerance)
