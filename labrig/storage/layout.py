@@ -94,7 +94,7 @@ def _text(file: h5py.File, name: str) -> str:
 
 
 def _set_attributes(node: h5py.HLObject, attributes: dict[str, Any]) -> None:
-    for name in set(node.attrs) - set(attributes):
+    for name in set(node.attrs) - {*attributes, "crc32"}:
         del node.attrs[name]
     for name, value in attributes.items():
         if name not in node.attrs or not np.array_equal(node.attrs[name], value):

@@ -1,6 +1,7 @@
 """Writing a new run file, and reading one."""
 
 import io
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +12,7 @@ import h5py
 import numpy as np
 
 from labrig.errors import LabrigError
-from labrig.model import Run
+from labrig.model import Event, Run
 from labrig.model.condense import condense_column
 from labrig.reduction.result import Floats
 from labrig.storage.atomic import atomic_file
@@ -34,11 +35,30 @@ def read_run(path: str | Path, samples: Literal["all", "condensed", "none"] = "a
         for name, dataset in file["raw"].items():
             if len(dataset) != run.rows:
                 raise ValueError(f"/raw/{name} has {len(dataset)} rows, not {run.rows}")
-            whole = samples == "all"
-            columns[name] = dataset[()] if whole else condense_column(dataset.__getitem__, run.rows)
+            columns[name], intact = _read_column(dataset, samples == "all")
+            if not intact:
+                text = (
+                    f"The raw {name} fails its checksum: it was changed or damaged after the test."
+                )
+                events = dict.fromkeys([*run.events, Event("warning", 0.0, text)])
+                run = replace(run, events=tuple(events))
     time = columns.pop("time", None)
     rows = None if len(columns["load"]) == run.rows else run.rows
     return replace(run, raw=columns, time=time, stored_rows=rows)
+
+
+def _read_column(dataset: h5py.Dataset, whole: bool) -> tuple[Floats, bool]:
+    """HDF5 checks each chunk but not its index of them, so a column has a checksum of its own."""
+    checksum = 0
+
+    def read(rows: slice) -> Floats:
+        nonlocal checksum
+        values: Floats = dataset[rows]
+        checksum = zlib.crc32(values.data, checksum)
+        return values
+
+    values = read(slice(None)) if whole else condense_column(read, len(dataset))
+    return values, checksum == dataset.attrs["crc32"]
 
 
 def write_run(run: Run, path: str | Path) -> Run:
@@ -74,7 +94,9 @@ def append_samples(file: h5py.File, columns: Mapping[str, Floats]) -> None:
         dataset = group[name]
         start = len(dataset)
         dataset.resize((start + len(values),))
-        dataset[start:] = values
+        dataset[start:] = values = np.ascontiguousarray(values, dtype="<f8")
+        checksum = zlib.crc32(values.data, int(dataset.attrs.get("crc32", 0)))
+        dataset.attrs.modify("crc32", np.uint32(checksum))
 
 
 @contextmanager
