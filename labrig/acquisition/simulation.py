@@ -1,5 +1,6 @@
 """Setting the simulator up for a protocol and a specimen."""
 
+from labrig.analysis.prediction import predict
 from labrig.model import Channel, Protocol, Rig, Specimen, load_protocol
 from labrig.model.rig import parse_rig
 from labrig.units import INCH, PSI
@@ -70,6 +71,9 @@ def scenario_for(rig: Rig, specimen: Specimen | None, practice: bool = False) ->
 
 
 def _yield_loads(specimen: Specimen) -> tuple[float, float]:
+    """Scatter about the predicted load where the record gives one, else use the protocol's."""
+    if prediction := predict(specimen):
+        return 0.8 * prediction.load, 1.15 * prediction.load
     return specimen.protocol.simulation.yield_load
 
 

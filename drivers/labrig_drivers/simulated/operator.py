@@ -17,8 +17,7 @@ def paced_moves(ram: Ram, scenario: Scenario, random: np.random.Generator) -> It
     """Pump in strokes at the scenario's rate until the test is over, and release the load."""
     specimen = ram.specimen
     end = specimen.failure + max(2.5 * specimen.fall, 15 * scenario.rate)
-    if scenario.deflection_limit:
-        end = min(end, 1.02 * scenario.deflection_limit)
+    end = min(end, scenario.last_deflection or end)
     period = min(5.0, end / scenario.rate / 120)
     yield Move(_WAIT_BEFORE, 0.0)
     turn = scenario.cycle_step or end

@@ -30,3 +30,8 @@ class Scenario:
     potentiometers: tuple[SensorScale, ...] = (SensorScale(0.0, 5 / 50.8),) * 2
     practice: bool = False
     """The caller pumps, in place of the simulated operator."""
+
+    @property
+    def last_deflection(self) -> float | None:
+        """Where the operator stops: a little past the limit."""
+        return self.deflection_limit and 1.02 * self.deflection_limit

@@ -35,7 +35,7 @@ class Sensors:
         for fault in faults:
             if fault.kind == "runs-out":  # mounted so far out that its travel ends at that time
                 n = fault.potentiometer
-                end = self._high[n] if self._gain[n] > 0 else self._low[n]
+                end = high[n] if self._gain[n] > 0 else low[n]
                 self._rest[n] = end - self._gain[n] * scenario.rate * fault.start
 
     def volts(self, times: Floats, deflection: Floats, load: Floats) -> Floats:

@@ -81,18 +81,22 @@ class Specimen:
 
 
 def draw_specimen(scenario: Scenario, random: np.random.Generator) -> Specimen:
-    """Draw a specimen whose true yield load and stiffness lie in the scenario's ranges."""
-    wanted, k = random.uniform(*scenario.yield_load), random.uniform(*scenario.stiffness)
+    """Draw a specimen that suits the scenario's ranges and fails near its target time."""
+    wanted = random.uniform(*scenario.yield_load)
+    travel = scenario.rate * (scenario.time_to_failure or 0)
+    # A strong specimen must also be stiff, or it would not yield in the time allowed.
+    softest = 1.15 * wanted / (travel - scenario.offset) if travel > 2 * scenario.offset else 0
+    k = random.uniform(max(scenario.stiffness[0], softest), max(scenario.stiffness[1], softest))
     brittle = random.random() < scenario.brittle_share
     elastic = wanted / k
     slack, toe = elastic * random.uniform(0.03, 0.15), elastic * random.uniform(0.08, 0.25)
     at_yield = slack + toe / 2 + elastic + scenario.offset
-    planned = scenario.rate * (scenario.time_to_failure or 0) * random.uniform(0.85, 1.15)
+    planned = travel * random.uniform(0.85, 1.15)
     failure = max(planned, at_yield * random.uniform(1.08, 1.2))
     if brittle and planned < at_yield:
         failure = at_yield - scenario.offset * random.uniform(0.2, 0.5)
-    if not scenario.breaks:
-        failure = 2 * max(failure, scenario.deflection_limit or 0)
+    if scenario.last_deflection and (failure > scenario.last_deflection or not scenario.breaks):
+        failure = scenario.last_deflection
     gain = random.uniform(0.04, 0.16) * wanted
     hardening = min(0.08 * k, gain / max(failure - at_yield, 1e-9))
     limit = wanted * random.uniform(0.55, 0.7)
