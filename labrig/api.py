@@ -159,7 +159,8 @@ def reduce_all(
     named = [paths] if isinstance(paths, str | PathLike) else paths
     files = find_files(Path(path) for path in named)
     keep = partial(summarize, units=_system(units))
-    rows, labels = [], {}
+    rows: list[dict[str, Any]] = []
+    labels: dict[str, str] = {}
     for file, outcomes in reduce_files(files, _request(protocol, diameter, fields, None), keep):
         for outcome in outcomes:
             if isinstance(outcome, Failure):

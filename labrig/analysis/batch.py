@@ -4,14 +4,15 @@ import os
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from labrig.analysis.opening import Request, open_runs
 from labrig.analysis.reduction import Reduction, reduce_run
 from labrig.analysis.saving import save_result
+from labrig.analysis.summary import blank_summary
 from labrig.errors import LabrigError
 from labrig.importers import SUFFIXES
 from labrig.model import Run
@@ -28,6 +29,8 @@ class Failure:
     """Why a file, or one specimen in it, has no result. The message names the file."""
 
     message: str
+    blank: dict[str, Any] | None = None
+    """For a sound run file that holds no curve: its summary, with the cause as a warning."""
 
 
 def find_files(paths: Iterable[Path], *, prefer_runs: bool = False) -> list[Path]:
@@ -104,7 +107,8 @@ def _reduce_file(
             outcomes.append(keep(reduce_run(run)))
         except LabrigError as error:
             which = f"Specimen {run.specimen.id}: " if len(runs) > 1 else ""
-            outcomes.append(_failure(file, f"{which}{error}"))
+            blank = blank_summary(run, str(error)) if run.path and not run.straight_part else None
+            outcomes.append(replace(_failure(file, f"{which}{error}"), blank=blank))
     return outcomes
 
 

@@ -7,6 +7,8 @@ from labrig.model import Run
 from labrig.reduction import CurveResult
 from labrig.reduction.result import Floats
 
+_LEAST_USE = 0.01
+
 
 def recording_doubts(run: Run) -> list[str]:
     """Tell how the recording ended, and what went wrong during it."""
@@ -47,6 +49,12 @@ def sensor_doubts(run: Run, load: Floats) -> list[str]:
         elif fault.kind == "disagree":
             text += f" They differ by over {tolerance:g}% of the deflection at the ultimate load."
         doubts.append(text)
+    channel = run.channel("load")
+    if channel.limits and np.nanmax(lasting) < _LEAST_USE * channel.span:
+        doubts.append(
+            f"The load stayed under {_LEAST_USE:.0%} of the sensor's range, "
+            "where a sensor is not accurate."
+        )
     return doubts
 
 
@@ -54,6 +62,8 @@ def duration_doubts(run: Run, curve: CurveResult) -> list[str]:
     """Compare the time to failure with the protocol's window."""
     window, taken = run.protocol.time_window, curve.time_to_failure
     if window is None or taken is None or window[0] <= taken <= window[1]:
+        return []
+    if curve.lower_bound and taken < window[0]:  # it was cut short, which is told already
         return []
     return [
         f"The duration to the ultimate load, {taken / 60:.1f} min, is outside the protocol's "

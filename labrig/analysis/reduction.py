@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from labrig.analysis.doubts import duration_doubts, recording_doubts, sensor_doubts
 from labrig.errors import LabrigError
 from labrig.model import Run
@@ -10,6 +12,7 @@ from labrig.model.condense import condense
 from labrig.model.formula import evaluate
 from labrig.reduction import CurveResult, reduce_curve
 
+_LEAST_STEPS = 10
 CURVE_VALUES = (
     "yield_load",
     "yield_deflection",
@@ -41,6 +44,7 @@ def reduce_run(run: Run, side: Literal[1, -1] | None = None) -> Reduction:
     specimen, protocol, load = run.specimen, run.protocol, run.load
     doubts = recording_doubts(run)
     try:
+        _require_load(run)
         curve = reduce_curve(
             run.deflection,
             load,
@@ -68,6 +72,16 @@ def reduce_run(run: Run, side: Literal[1, -1] | None = None) -> Reduction:
     doubts += [text for text in curve.warnings if not any(word in text for word in told)]
     doubts += duration_doubts(run, curve) + specimen.doubts()
     return Reduction(run, curve, values, tuple(doubts), tuple(_notes(run, curve)))
+
+
+def _require_load(run: Run) -> None:
+    """Refuse a few samples of noise, which could pass for a curve."""
+    step, raw = run.device.get("resolution"), run.raw["load"]
+    if step and len(raw) and np.ptp(raw) < _LEAST_STEPS * step:
+        raise LabrigError(
+            f"The record has no load: the signal spans under {_LEAST_STEPS} converter steps. "
+            "Check that the specimen was loaded, and the load channel's wiring."
+        )
 
 
 def _notes(run: Run, curve: CurveResult) -> list[str]:

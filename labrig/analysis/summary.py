@@ -3,7 +3,7 @@
 from typing import Any, cast
 
 from labrig.analysis.reduction import Reduction
-from labrig.model import Protocol
+from labrig.model import Protocol, Run
 from labrig.units import Kind, Units, to_display, unit_label
 
 _KINDS: dict[str, Kind] = {
@@ -33,14 +33,9 @@ def result_kinds(protocol: Protocol) -> dict[str, Kind]:
 
 def summarize(reduction: Reduction, units: Units | str = Units.US) -> dict[str, Any]:
     """Give the keys of `labrig reduce --json`, but for `file`."""
-    run, curve, fit = reduction.run, reduction.curve, reduction.curve.fit
+    curve, fit = reduction.curve, reduction.curve.fit
     low, high = curve.yield_range or (None, None)
-    weighed = [s for s in run.specimen.samples() if s.specific_gravity is not None]
-    summary: dict[str, Any] = {
-        "specimen": run.specimen.id,
-        "protocol": run.protocol.name,
-        "samples": run.rows,
-        **dict.fromkeys(_KINDS),
+    found = {
         **reduction.values,
         "proportional_limit": curve.proportional_limit,
         "yield_load_low": low,
@@ -55,14 +50,34 @@ def summarize(reduction: Reduction, units: Units | str = Units.US) -> dict[str, 
         "fit_automatic": fit and bool(fit.automatic),
         "yield_rule": curve.yield_rule,
         "lower_bound": bool(curve.lower_bound),
+        "warnings": list(reduction.warnings),
+        "notes": list(reduction.notes),
+    }
+    return _summary(reduction.run, found, units)
+
+
+def blank_summary(run: Run, cause: str) -> dict[str, Any]:
+    """Give the same keys for a run that has no curve to reduce, such as one never loaded."""
+    return _summary(run, {"warnings": [f"There is no result. {cause}"]}, Units.SI) | {"units": {}}
+
+
+def _summary(run: Run, found: dict[str, Any], units: Units | str) -> dict[str, Any]:
+    weighed = [s for s in run.specimen.samples() if s.specific_gravity is not None]
+    summary: dict[str, Any] = {
+        "specimen": run.specimen.id,
+        "protocol": run.protocol.name,
+        "samples": run.rows,
+        **dict.fromkeys([*_KINDS, *run.protocol.results]),
+        **dict.fromkeys(["fit_r_squared", "fit_automatic", "yield_rule"]),
+        "lower_bound": False,
         "results": list(run.protocol.results),
         **run.specimen.properties(),
         **{f"{s.member}_volume_basis": s.volume_basis for s in weighed},
         "status": run.status,
         "simulated": run.simulated,
         "excluded": run.excluded or None,
-        "warnings": list(reduction.warnings),
-        "notes": list(reduction.notes),
+        "notes": [],
+        **found,
     }
     kinds = result_kinds(run.protocol)
     for name, kind in kinds.items():

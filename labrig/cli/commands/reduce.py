@@ -90,7 +90,8 @@ def reduce(
     failed = False
     with JsonList(as_json) as output:
         for file, outcomes in with_progress(results, len(files), "Reducing"):
-            for outcome in outcomes:
+            for found in outcomes:
+                outcome = (found.blank or found) if isinstance(found, Failure) else found
                 if isinstance(outcome, Failure):
                     failed = True
                     print_error(outcome.message)
