@@ -37,16 +37,20 @@ HARD_KINDS = (
 
 
 @dataclass(frozen=True)
-class Backbone:
+class Answer:
+    stiffness: float
+    yield_load: float
+    yield_rule: str
+    ultimate_load: float
+
+
+@dataclass(frozen=True)
+class Backbone(Answer):
     """The curve of one steady push, and its true results."""
 
     deflection: Floats
     load: Floats
-    stiffness: float
-    yield_load: float
     yield_deflection: float
-    yield_rule: str
-    ultimate_load: float
     ultimate_deflection: float
 
     def at(self, deflection: Floats) -> Floats:
@@ -58,7 +62,7 @@ class Curve:
     time: Floats
     deflection: Floats
     load: Floats
-    truth: Backbone
+    truth: Answer
 
 
 def make_curve(kind: str, seed: int, *, sample_rate: float = 10.0) -> Curve:
@@ -74,7 +78,7 @@ def make_curve(kind: str, seed: int, *, sample_rate: float = 10.0) -> Curve:
     )
     if kind == "hand_read":
         x, y = _read_by_hand(truth, rng)
-        return Curve(np.arange(len(x)) * 30.0, x, y, truth)
+        return Curve(30 * np.arange(len(x), dtype=np.float64), x, y, truth)
     if kind == "sparse":
         sample_rate = 1 / 3
     if kind == "slow_logger":

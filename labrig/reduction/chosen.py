@@ -35,8 +35,8 @@ def _on_curve(rise: Rise, low: float, high: float) -> tuple[float, float]:
     bottom, top = float(rise.load[0]), float(rise.load[-1])
     if high > 1.005 * top or high <= bottom or low < min(bottom, 0) - 0.05 * top:
         raise LabrigError(
-            f"The straight part runs from {low / top:.0%} to {high / top:.0%} of the ultimate load, "
-            f"but the curve rises from {max(bottom, 0) / top:.0%} to 100%. "
+            f"The straight part runs from {low / top:.0%} to {high / top:.0%} of the ultimate "
+            f"load, but the curve rises from {max(bottom, 0) / top:.0%} to 100%. "
             "Choose positive loads on the rising curve, and check their units."
         )
     low, high = max(low, bottom), min(high, top)
@@ -55,6 +55,18 @@ def _join(rise: Rise, first: Point, second: Point) -> Fit:
     low, high = _on_curve(rise, y1, y2)
     stiffness = (y2 - y1) / (x2 - x1)
     intercept = x1 - y1 / stiffness
-    return Fit(
-        stiffness, intercept, low, high, r_squared(rise, low, high, stiffness, intercept), False
-    )
+    quality = r_squared(rise, low, high, stiffness, intercept)
+    fit = Fit(stiffness, intercept, low, high, quality, automatic=False)
+    _require_near_curve(fit, rise)
+    return fit
+
+
+def _require_near_curve(fit: Fit, rise: Rise) -> None:
+    """Two points beside the curve would give a yield that has nothing to do with it."""
+    x, y = rise.read(fit.low_load, fit.high_load, 50)
+    miss = np.abs(x - fit.intercept - y / fit.stiffness).min()
+    if miss > 0.25 * (x[-1] - x[0]) + 0.05 * rise.load[-1] / fit.stiffness:
+        raise LabrigError(
+            "The two points of the straight part lie away from the curve. "
+            "Choose points on the rising curve, and check their units and signs."
+        )

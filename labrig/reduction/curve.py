@@ -16,20 +16,21 @@ from labrig.reduction.offset import offset_yield, proportional_limit, yield_rang
 from labrig.reduction.record import (
     Record,
     clean_record,
-    column,
     deflection_sign,
     has_two_sides,
     require_load,
     stronger_side,
 )
-from labrig.reduction.result import CurveResult, Fit, Floats, StraightPart
+from labrig.reduction.result import CurveResult, StraightPart
+from labrig.reduction.slips import without_slips
 from labrig.reduction.straight import Rise, choose_straight_part, fit_between
+from labrig.reduction.timing import Clock
 from labrig.reduction.trace import Trace, make_trace, ultimate_load
 
 SOFTENED = 0.02
 """The specimen has failed if its load falls by this share as it is pushed further."""
-BROKEN = 0.2
-"""Or by this share with the ram at rest, which is more than wood relaxes."""
+SNAPPED, SPENT = 0.15, 0.6
+"""Or, with the ram at rest, suddenly by the first share or slowly by the second."""
 
 
 def reduce_curve(
@@ -56,17 +57,17 @@ def reduce_curve(
     load_sign = _load_sign(record, side)
     x_sign = deflection_sign(record, load_sign)
     x, y = x_sign * record.deflection, load_sign * record.load
+    x, slips = without_slips(x, y)
     trace = make_trace(x, y, load_sign * record.first_load)
     ultimate = ultimate_load(trace, y)
     curve = loading_curve(trace, ultimate)
-    seconds, time_warnings = _seconds(time, record)
-    failed = _has_failed(trace, curve)
+    clock, start = Clock.of(time, record), trace.sample(curve.start_row)
 
     result = CurveResult(
         envelope=curve.envelope,
         load_sign=load_sign,
         deflection_sign=x_sign,
-        offset=offset if yields else None,
+        offset=float(offset) if offset and yields else None,
         fit=None,
         yield_load=None,
         yield_deflection=None,
@@ -76,12 +77,13 @@ def reduce_curve(
         ultimate_deflection=float(curve.envelope.deflection[curve.peak]),
         proportional_limit=None,
         time_to_yield=None,
-        time_to_failure=_elapsed(seconds, trace, curve, trace.peak),
-        lower_bound=not failed,
+        time_to_failure=clock.between(start, trace.sample(trace.peak)),
+        lower_bound=not _has_failed(trace, curve),
         warnings=(
             *doubts.about_readings(record),
-            *time_warnings,
-            *doubts.about_zero(trace.load_zero, ultimate, trace.real_load_noise * trace.quieter),
+            *doubts.about_slips(slips),
+            *clock.warnings,
+            *doubts.about_zero(trace, curve),
             *doubts.about_noise(float(y.max()), ultimate),
             *doubts.about_clipping(x, y, trace),
         ),
@@ -95,7 +97,7 @@ def reduce_curve(
         result = _warned(result, doubts.NO_DEFLECTION)
     if result.yield_deflection is not None:
         row = float(np.interp(result.yield_deflection, curve.envelope.deflection, curve.rows))
-        result = replace(result, time_to_yield=_elapsed(seconds, trace, curve, row))
+        result = replace(result, time_to_yield=clock.between(start, trace.sample(row)))
     if result.lower_bound:
         result = _warned(result, doubts.NO_YIELD if result.yield_rule else doubts.NO_FAILURE)
     return result
@@ -108,14 +110,13 @@ def _with_line(
     envelope, offset = curve.envelope, result.offset
     rise = Rise.of(curve)
     scatter = trace.deflection_noise * trace.deflection_scale
-    choice = choose_straight_part(rise, scatter * trace.quieter)
+    choice = choose_straight_part(rise, scatter * trace.quieter, trace.real_load_step)
     if part is None:
         fit = fit_between(rise, choice.low_load, choice.high_load, automatic=True)
         if yields:
             result = _warned(result, *doubts.about_straight_part(rise, choice, fit))
     else:
         fit = fit_chosen(rise, part)
-        _require_near_curve(fit, rise)
 
     if offset is not None:
         noise = trace.real_load_noise
@@ -134,17 +135,6 @@ def _with_line(
     if limit is None and not result.lower_bound:
         limit = result.yield_load or result.ultimate_load
     return replace(result, fit=fit, proportional_limit=limit)
-
-
-def _require_near_curve(fit: Fit, rise: Rise) -> None:
-    """Two points beside the curve would give a yield that has nothing to do with it."""
-    x, y = rise.read(fit.low_load, fit.high_load, 50)
-    miss = np.abs(x - fit.intercept - y / fit.stiffness).min()
-    if miss > 0.25 * (x[-1] - x[0]) + 0.05 * rise.load[-1] / fit.stiffness:
-        raise LabrigError(
-            "The two points of the straight part lie away from the curve. "
-            "Choose points on the rising curve, and check their units and signs."
-        )
 
 
 def _warned(result: CurveResult, *warnings: str) -> CurveResult:
@@ -180,31 +170,12 @@ def _has_failed(trace: Trace, curve: LoadingCurve) -> bool:
     after = curve.envelope.load[curve.peak :]
     if after[0] - after.min() > (SOFTENED + 6 * trace.load_noise) * trace.load_scale:
         return True
-    fall = trace.load[trace.peak] - trace.load[trace.peak :]
-    retreat = trace.deflection[trace.peak] - trace.deflection[trace.peak :]
+    x, y = trace.deflection[trace.peak :], trace.load[trace.peak :]
+    soon = np.minimum(np.arange(len(y)) + max((trace.peak - curve.start_row) // 50, 3), len(y) - 1)
     # Unloading gives back most of the elastic deflection; a break gives back little or none.
-    elastic = max(trace.elastic, 10 * trace.standstill if curve.peak == 0 else 0.0)
-    return bool(np.any((fall > BROKEN + 6 * trace.load_noise) & (retreat < 0.2 * fall * elastic)))
-
-
-def _seconds(time: ArrayLike | None, record: Record) -> tuple[Floats | None, tuple[str, ...]]:
-    """The time of each reading, if it can be used, and the warnings about it."""
-    if time is None:
-        return None, ()
-    given = column(time, "time", len(record.rows) + record.dropped)
-    seconds = given[record.rows] if record.dropped else given
-    if not np.isfinite(seconds).all() or np.any(seconds[1:] < seconds[:-1]):
-        return None, (doubts.BAD_TIME,)
-    return seconds, tuple(doubts.about_gaps(seconds))
-
-
-def _elapsed(seconds: Floats | None, trace: Trace, curve: LoadingCurve, row: float) -> float | None:
-    """The time from the start of loading to a row of the trace."""
-    if seconds is None:
-        return None
-
-    def at(sample: float) -> float:
-        before = min(int(sample), len(seconds) - 2)
-        return float(np.interp(sample, (before, before + 1), seconds[before : before + 2]))
-
-    return max(at(trace.sample(row)) - at(trace.sample(curve.start_row)), 0.0)
+    elastic = trace.elastic if curve.peak else math.inf
+    for fall, retreat, least in ((y - y[soon], x - x[soon], SNAPPED), (y[0] - y, x[0] - x, SPENT)):
+        large = fall > least + 6 * trace.load_noise
+        if np.any(retreat[large] < 0.2 * elastic * fall[large]):
+            return True
+    return False

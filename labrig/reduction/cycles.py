@@ -122,7 +122,7 @@ def _reversed_bounds(x: Floats, travel: float) -> list[int]:
             bounds.append(bottom + int(np.argmax(back >= level)))
         elif after == turns[-1] and back[-1] - back[0] > 0.2 * (level - back[0]):
             bounds.append(after)
-    return bounds
+    return [bounds[0], *(bound for bound in bounds if bound > bounds[0])]
 
 
 def _measure(

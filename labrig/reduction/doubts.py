@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from labrig.reduction.envelope import LoadingCurve
 from labrig.reduction.noise import step_of
 from labrig.reduction.offset import OffsetYield
 from labrig.reduction.record import Record
@@ -17,6 +18,7 @@ MOST_SLOPE_CHANGE = 0.12
 MOST_UNCERTAINTY = 0.025
 LARGE_FIRST_LOAD = 0.1
 FAR_ZERO = 0.02
+SHORTEST_GAP = 0.99
 
 NO_DEFLECTION = (
     "The deflection does not follow the load: it is missing, constant or only noise, so there is "
@@ -27,7 +29,9 @@ NO_YIELD = (
     "lower bound."
 )
 NO_FAILURE = "The record stops before failure, so its ultimate load is only a lower bound."
-BAD_TIME = "The time is missing in places or runs backwards, so no durations are given."
+BAD_TIME = (
+    "The time is missing in places, stands still or runs backwards, so no durations are given."
+)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -42,6 +46,15 @@ def about_readings(record: Record) -> Iterator[str]:
             yield f"{_counted(count, 'spike')} set aside in the {name}."
 
 
+def about_slips(slips: int) -> Iterator[str]:
+    if slips:
+        times = "once" if slips == 1 else f"{slips} times"
+        yield (
+            f"The deflection steps backwards {times} under a steady load and stays back, as if "
+            "the gauge slipped or was reset. The curve was joined up again there."
+        )
+
+
 def about_gaps(time: Floats) -> Iterator[str]:
     """A gap is far longer than most intervals, and is not just a change of sampling rate."""
     intervals = np.diff(time)
@@ -51,7 +64,9 @@ def about_gaps(time: Floats) -> Iterator[str]:
     usual = some[int(0.9 * (len(some) - 1))]
     if usual <= 0:
         usual = intervals[intervals > 0].min(initial=np.inf)
-    rows = np.flatnonzero(intervals > 4.51 * usual)
+    # Machines that log on a change of load leave short pauses that hide nothing.
+    least = max(4.51 * usual, min(SHORTEST_GAP, 0.0201 * (time[-1] - time[0])))
+    rows = np.flatnonzero(intervals > least)
     padded = np.concatenate(([0.0], intervals, [0.0]))
     gaps = rows[intervals[rows] > 2.01 * np.maximum(padded[rows], padded[rows + 2])]
     if len(gaps):
@@ -63,8 +78,13 @@ def about_gaps(time: Floats) -> Iterator[str]:
         )
 
 
-def about_zero(first_load: float, ultimate: float, noise: float) -> Iterator[str]:
-    if first_load > LARGE_FIRST_LOAD * ultimate + 3 * noise:
+def about_zero(trace: Trace, curve: LoadingCurve) -> Iterator[str]:
+    """A small first load is a preload, unless slack is taken up at that same load."""
+    first_load, noise = trace.load_zero, trace.real_load_noise * trace.quieter
+    ultimate = curve.envelope.load[curve.peak]
+    slack = (curve.start_deflection - curve.envelope.deflection[0]) / trace.deflection_scale
+    allowed = FAR_ZERO if slack > 3 * trace.standstill else LARGE_FIRST_LOAD
+    if first_load > allowed * ultimate + 3 * noise:
         yield (
             f"The record starts at {first_load / ultimate:.0%} of the ultimate load. Either the "
             "start of the curve is missing, or the load zero is off and every load with it."
@@ -102,7 +122,7 @@ def _rise_at_flat_top(values: Floats, other: Floats) -> float:
     top, span = values.max(), np.ptp(values)
     flat = np.flatnonzero(values >= top - 1e-9 * span)
     # Noise touches its highest step now and then; a clipped signal stays there.
-    if len(flat) < 5 or not np.any(flat[4:] - flat[:-4] == 4):
+    if span == 0 or len(flat) < 5 or not np.any(flat[4:] - flat[:-4] == 4):
         return 0.0
     # A coarse channel lingers on each of its last few steps, not on the top one alone.
     band = max(2.5 * step_of(values[: flat[0] + 1]), 0.00101 * span)
@@ -123,8 +143,9 @@ def about_backward_steps(trace: Trace) -> Iterator[str]:
 
 
 def about_straight_part(rise: Rise, choice: Choice, fit: Fit) -> Iterator[str]:
-    margin = 0.05 * (rise.load[-1] - rise.load[0])
-    inside = (rise.load > fit.low_load - margin) & (rise.load < fit.high_load + margin)
+    off_line = rise.load - fit.stiffness * (rise.deflection - fit.intercept)
+    inside = (rise.load >= fit.low_load) & (rise.load <= fit.high_load)
+    inside |= np.abs(off_line) < 0.02 * (rise.load[-1] - rise.load[0])
     change = slope_change(rise, fit)
     if np.count_nonzero(inside) < 3:
         cause = "fewer than three points lie on it"

@@ -31,11 +31,15 @@ class LoadingCurve:
 def loading_curve(trace: Trace, ultimate: float) -> LoadingCurve:
     """Keep the samples of first loading, and average them over short steps of deflection."""
     rows = np.flatnonzero(on_first_loading(trace))
-    x, y = _never_falling(trace.deflection[rows]), trace.load[rows]
+    x, y = trace.deflection[rows], trace.load[rows]
+    # The peak is always kept, even if the gauge had come off by then.
+    front = np.maximum.accumulate(x)
+    x = _never_falling(np.where(front - x > trace.furthest_back, front, x))
     at_peak = int(np.searchsorted(rows, trace.peak))
     if trace.deflection_noise > QUIET_DEFLECTION * trace.elastic:
         rising = slice(at_peak + 1)
         x[rising], y[rising] = _without_scatter(x[rising], y[rising], trace.deflection_noise)
+        x = np.maximum.accumulate(x)
     steps = np.floor((x - x[0]) * (POINTS_IN_ELASTIC_DEFLECTION / trace.elastic))
     firsts = np.flatnonzero(np.diff(steps, prepend=-1))
     counts = np.diff(firsts, append=len(x))
@@ -83,10 +87,10 @@ def _without_scatter(x: Floats, y: Floats, scatter: float) -> tuple[Floats, Floa
 
     def averaged(values: Floats) -> Floats:
         sums = np.concatenate(([0.0], np.cumsum(values)))
-        high, low = np.interp((rows + reach + 1, rows - reach), edges, sums)
+        high, low = np.interp(rows + reach + 1, edges, sums), np.interp(rows - reach, edges, sums)
         return snapped((high - low) / (2 * reach + 1))
 
-    return _never_falling(averaged(x)), averaged(y)
+    return averaged(x), averaged(y)
 
 
 def _never_falling(deflection: Floats) -> Floats:

@@ -33,13 +33,11 @@ def noise_of(values: Floats) -> float:
 
 def step_of(values: Floats) -> float:
     """The step of a channel so coarse that it often repeats a reading, or else zero."""
-    moves = np.abs(np.diff(values))
-    if not len(moves) or not moves.max() > 0:
-        return 0.0
-    real = moves > 1e-9 * moves.max()
-    if np.count_nonzero(real) > 0.7 * len(moves):
-        return 0.0
-    return float(moves[real].min())
+    stride = len(values) // MOST_FOR_NOISE + 1
+    some = values[1::stride]
+    moves = np.abs(some - values[:-1:stride])
+    real = moves[moves > 1e-12 * np.abs(some)]
+    return float(real.min()) if 0 < len(real) <= 0.7 * len(moves) else 0.0
 
 
 def largest_of_noise(count: int) -> float:

@@ -41,7 +41,9 @@ def offset_yield(
         return OffsetYield(float(x[peak]), ultimate, "ultimate", crossed=False)
     before = first + int(meets[0])
     deflection, load = _zero_between(envelope, clearance, before)
-    if before >= peak and y[peak : before + 2].min() < ultimate * (1 - LEVEL) - 5 * noise:
+    if load <= 0 or (
+        before >= peak and y[peak : before + 2].min() < ultimate * (1 - LEVEL) - 5 * noise
+    ):
         return OffsetYield(float(x[peak]), ultimate, "ultimate", crossed=True)
     return OffsetYield(deflection, load, "offset", crossed=True)
 

@@ -30,7 +30,7 @@ def _behind(trace: Trace, front: Floats) -> Mask:
     at_highest = np.maximum.accumulate(np.where(y >= highest, np.arange(len(y)), 0))
     unmoved = x - front[at_highest] < trace.standstill
     lag = front - x
-    far = lag > max(2 * trace.standstill, 0.25 * trace.elastic)
+    far = lag > trace.furthest_back
     behind: Mask = far | (sagging & (unmoved | (lag > trace.standstill)))
     return behind
 
@@ -42,20 +42,27 @@ def _in_pauses(trace: Trace, front: Floats) -> Mask:
     but there the deflection does not wait.
     """
     y = trace.load
-    starts, stops = _standstills(front, trace.standstill)
+    unloaded = np.flatnonzero(front - trace.deflection > trace.furthest_back)
+    starts, stops = _standstills(front, trace.standstill, unloaded)
     paused = np.zeros(len(y), dtype=bool)
     if not len(starts):
         return paused
-    tops = _argmax_in(y, starts, stops)
+    # The top of a cycle comes before its unloading, whatever load the way back may carry.
+    turns = np.append(unloaded, len(y))[np.searchsorted(unloaded, starts)]
+    tops = _argmax_in(y, starts, np.clip(turns, starts + 1, stops))
     # Rests parted by a very short stroke make one standstill, whose top is the last of theirs.
     rows, owner, _ = _rows_in(starts, tops)
     lifted = y[rows] + 4 * owner
     paused[rows[np.maximum.accumulate(lifted) - lifted > 2 * trace.load_noise + 1e-6]] = True
-    falls = y[tops] - y[_argmax_in(-y, tops, stops)]
+    bottoms = _argmax_in(-y, tops, stops)
+    falls = y[tops] - y[bottoms]
     creep = front[stops - 1] - front[tops]
     real = (falls > 4 * trace.load_noise + 0.001) & (
         creep < 3 * trace.standstill + 5 * falls * trace.elastic
     )
+    # A large fall that goes on forwards is the specimen failing.
+    onward = trace.deflection[bottoms] - front[tops] > trace.standstill
+    real &= ~(onward & (falls > 0.1))
     if not real.any():
         return paused
     tops, stops = tops[real], stops[real]
@@ -64,14 +71,17 @@ def _in_pauses(trace: Trace, front: Floats) -> Mask:
     return paused
 
 
-def _standstills(front: Floats, travel: float) -> tuple[Rows, Rows]:
+def _standstills(front: Floats, travel: float, unloaded: Rows) -> tuple[Rows, Rows]:
     """The runs of samples from which `travel` takes far longer than it does on the move."""
     rows = np.arange(len(front))
     wait = np.searchsorted(front, front + travel) - rows
     # Sampled evenly along the deflection, nearly every place is passed on the move.
     places = np.searchsorted(front, np.linspace(front[0], front[-1], 103)[1:-1])
     usual = np.sort(wait[np.maximum(places - 1, 0)])[50]
-    edges = np.diff(wait > 3 * usual - 2 * (usual == 1), prepend=False, append=False)
+    slow = np.append(wait > (3 * usual if usual > 1 else 1), False)
+    # Early cycles are often run slowly throughout, yet each is a standstill of its own.
+    slow[unloaded + wait[unloaded]] = False
+    edges = np.diff(slow, prepend=False)
     starts, stops = np.flatnonzero(edges).reshape(-1, 2).T
     # The sample after a run is the last that stands still.
     return starts, np.minimum(stops + 1, len(front))
@@ -95,7 +105,11 @@ def _rejoins(trace: Trace, front: Floats, tops: Rows, stops: Rows) -> Rows:
     # Well above the old load, the recovery is over: a line to there would cut across a toe.
     shortfall = np.maximum(y[tops] - y[stops - 1], 0)
     slope[rise > 5 * shortfall[stroke]] = -np.inf
-    rejoins[moved] = rows[_first_largest(slope, stroke, firsts)]
+    touches = rows[_first_largest(slope, stroke, firsts)]
+    # Yielding on the other side brings the load back early. Then only the cycles' peaks are joined.
+    elastic_gain = (front[stops - 1] - front[tops] + trace.standstill) / trace.elastic
+    early = y[stops - 1] - y[tops] > 0.05 + 4 * trace.load_noise + 2 * elastic_gain
+    rejoins[moved] = np.where(early, ends - 1, touches)
     return rejoins
 
 

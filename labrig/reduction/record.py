@@ -29,9 +29,12 @@ class Record:
 
     @property
     def first_load(self) -> float:
-        """The load at the start, from a few samples if the record is long enough to spare them."""
-        first = np.sort(self.load[: min(len(self.load) // 1000 * 2 + 1, 9)])
-        return float(first[len(first) // 2])
+        """The load at the start, from a few samples if the record begins at rest."""
+        first = self.load[: min(len(self.load) // 1000 * 2 + 1, 9)]
+        moves = np.diff(first)
+        if np.all(moves > 0) or np.all(moves < 0):
+            return float(first[0])
+        return float(np.sort(first)[len(first) // 2])
 
 
 def column(values: ArrayLike, name: str, length: int | None = None) -> Floats:
@@ -78,11 +81,25 @@ def require_load(record: Record) -> None:
         raise LabrigError(
             "The record has no load: the load never changes. Check the load channel and its wiring."
         )
-    if is_only_noise(record.load, noise_of(record.load)):
+    if is_only_noise(record.load, noise_of(record.load)) or _swings_by_itself(record):
         raise LabrigError(
             "The load is only noise: it never rises clear of its own scatter. "
             "Check that the specimen was loaded, and that this is the load channel."
         )
+
+
+def _swings_by_itself(record: Record) -> bool:
+    """Hum and filtered noise are smooth, but unlike cycles they do not move the deflection."""
+    stride = len(record.load) // 5000 + 1
+    load, deflection = record.load[::stride], record.deflection[::stride]
+    above = load - (load.max() + load.min()) / 2
+    rows = np.flatnonzero(np.abs(above) > 0.201 * np.ptp(load))
+    swings = np.flatnonzero(np.diff(above[rows] > 0))
+    if len(swings) < 30 or is_only_noise(deflection, noise_of(deflection)):
+        return False
+    before, after = rows[swings], rows[swings + 1]
+    agreement = np.sign(above[after] * (deflection[after] - deflection[before]))
+    return bool(abs(agreement.mean()) < 0.301)
 
 
 def stronger_side(record: Record) -> int:
@@ -105,6 +122,10 @@ def deflection_sign(record: Record, load_sign: int) -> int:
     peak = int(record.load.argmax() if load_sign > 0 else record.load.argmin())
     stride = peak // 2000 + 1
     deflection, load = record.deflection[peak::-stride], record.load[peak::-stride]
+    # Before the load comes on, the ram may be run either way.
+    loaded = np.flatnonzero(np.abs(load - load[-1]) > 0.101 * np.ptp(load))
+    if len(loaded):
+        deflection, load = deflection[: loaded[-1] + 2], load[: loaded[-1] + 2]
     together = np.sum((deflection - deflection.mean()) * (load - load.mean()))
     return 1 if load_sign * together >= 0 else -1
 

@@ -47,7 +47,7 @@ def _usual_range(values: Floats) -> float:
 
 
 def _around(values: Floats, rows: Rows, first: int, last: int) -> Floats:
-    return values[np.clip(rows[:, None] + np.arange(first, last + 1), 0, len(values) - 1)]
+    return np.take(values, rows[:, None] + np.arange(first, last + 1), mode="clip")
 
 
 def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float, span: float) -> Rows:
@@ -66,7 +66,8 @@ def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float, span:
     # The overshoot of a crack or a stroke does not come back to where it began.
     outside = _around(values, rows, -reach - 1, reach + 1)[:, [0, 1, -2, -1]]
     returns = (np.ptp(outside, axis=1) < ABRUPT * height) | (height > 0.101 * span)
-    return rows[abrupt & returns & (height > OVER_NEARBY_STEPS * nearby)]
+    spikes: Rows = rows[abrupt & returns & (height > OVER_NEARBY_STEPS * nearby)]
+    return spikes
 
 
 def _end_spike(values: Floats, end: int) -> bool:

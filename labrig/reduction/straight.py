@@ -24,8 +24,9 @@ SHORTNESS_COSTS, ROUGHNESSES = (0.2, 1.5), (0.003, 0.01)
 BOW_COST = 3.0
 UNCERTAINTY_COST = 0.5
 NEARLY_BEST = 0.004
-REASONABLE = 0.15
-"""A stretch is a reasonable choice if its merit is within this of the best."""
+LEAST_LATITUDE, MOST_LATITUDE = 0.04, 0.2
+"""A stretch is a reasonable choice if its merit is this near the best. The less straight the best
+is, the more latitude the eye would have."""
 
 _starts, _stops = np.triu_indices(BANDS + 1, FEWEST_BANDS)
 _allowed = (_starts >= LOWEST_START) & (_starts <= HIGHEST_START)
@@ -71,10 +72,11 @@ class Choice:
     intercepts: Floats
 
 
-def choose_straight_part(rise: Rise, scatter: float) -> Choice:
+def choose_straight_part(rise: Rise, scatter: float, load_step: float) -> Choice:
     """Take the steepest stretch, with a reward for length and a cost for bow and for noise.
 
-    `scatter` is the standard deviation of one sample's deflection.
+    `scatter` is the standard deviation of one sample's deflection. A stretch spans at least three
+    of the load's steps, so that the riser of a staircase is never taken for the straight part.
     """
     base, top = max(float(rise.load[0]), 0.0), float(rise.load[-1])
     deflections, _ = rise.read(base, top, BANDS * READINGS_PER_BAND)
@@ -93,10 +95,12 @@ def choose_straight_part(rise: Rise, scatter: float) -> Choice:
         - BOW_COST * bow
         - UNCERTAINTY_COST * uncertainty
     )
+    merit[span < min(3.01 * load_step / (top - base), 0.61)] = -np.inf
     best = int(merit.argmax())
-    weight = _weights(merit, best, NEARLY_BEST + float(uncertainty[best] + bow[best]) / 2)
+    doubt = float(uncertainty[best] + bow[best])
+    weight = _weights(merit, best, NEARLY_BEST + doubt / 2)
     low, high = float(np.sum(weight * edges[STARTS])), float(np.sum(weight * edges[STOPS]))
-    fair = merit > merit[best] - REASONABLE
+    fair = merit > merit[best] - min(LEAST_LATITUDE + 5 * doubt, MOST_LATITUDE)
     stiffnesses = (top - base) * span[fair] / travel[fair]
     middle_loads = (edges[STARTS[fair]] + edges[STOPS[fair]]) / 2
     return Choice(
@@ -127,7 +131,7 @@ def _stretch_lines(deflections: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _weights(merit: Floats, best: int, tolerance: float) -> Floats:
-    """Blend the best stretch with its near equals, so that a small change moves it only a little."""
+    """Blend the best stretch with its near equals, so that a small change moves it little."""
     shared = np.minimum(STOPS, STOPS[best]) - np.maximum(STARTS, STARTS[best])
     near = 2 * shared > np.maximum(STOPS - STARTS, STOPS[best] - STARTS[best])
     weight = near * np.exp(np.maximum((merit - merit[best]) / tolerance, -50))

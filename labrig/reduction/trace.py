@@ -40,6 +40,8 @@ class Trace:
     """How many of the record's samples make one here."""
     deflection_zero: float
     deflection_scale: float
+    real_load_step: float
+    """The step of a coarse load channel, or zero."""
     load_zero: float
     load_scale: float
 
@@ -47,6 +49,11 @@ class Trace:
     def standstill(self) -> float:
         """A change of deflection too small to count as movement."""
         return max(4 * self.deflection_noise, self.elastic / 150)
+
+    @property
+    def furthest_back(self) -> float:
+        """How far the gauge may fall behind and still be believed to follow the loading."""
+        return max(2 * self.standstill, 0.25 * self.elastic)
 
     @property
     def real_load_noise(self) -> float:
@@ -73,6 +80,7 @@ def make_trace(deflection: Floats, load: Floats, first_load: float) -> Trace:
     y = snapped(block_means(scaled, block))
     x = snapped((block_means(deflection, block) - deflection_zero) / deflection_scale)
 
+    x = _without_setting_up(x, y)
     elastic = _elastic_deflection(x, y)
     x_noise, y_noise = _noise_in_loading(x, y, elastic)
     wanted = max(y_noise / QUIET_LOAD, x_noise / (QUIET_DEFLECTION * elastic)) ** 2
@@ -90,6 +98,7 @@ def make_trace(deflection: Floats, load: Floats, first_load: float) -> Trace:
         block=block,
         deflection_zero=deflection_zero,
         deflection_scale=deflection_scale,
+        real_load_step=_load_step(load),
         load_zero=first_load,
         load_scale=load_scale,
     )
@@ -111,6 +120,15 @@ def ultimate_load(trace: Trace, load: Floats) -> float:
     return largest - excess * float(np.clip(excess / (0.0015 * trace.load_scale) - 1, 0, 1))
 
 
+def _without_setting_up(x: Floats, y: Floats) -> Floats:
+    """Travel that was taken back before any load came on must not count as ground covered."""
+    loaded = int(np.argmax(np.abs(y) > 0.101))
+    if loaded and y[loaded] > 0 and x[:loaded].max() > x[loaded] + 8 * noise_of(x):
+        lowest = loaded - int(x[loaded::-1].argmin())
+        x[:lowest] = x[lowest]
+    return x
+
+
 def _noise_in_loading(x: Floats, y: Floats, elastic: float) -> tuple[float, float]:
     """The noise of deflection and load. In a thin record, much that looks like noise is not."""
     start, stop = max(int(np.argmax(y > 0.05)) - 1, 0), int(y.argmax()) + 1
@@ -126,6 +144,12 @@ def _noise_in_loading(x: Floats, y: Floats, elastic: float) -> tuple[float, floa
             # It is the pump strokes, since the deflection is much quieter between them.
             return at_rest, min(y_noise, 0.001)
     return x_noise, y_noise
+
+
+def _load_step(load: Floats) -> float:
+    """Readings repeat in idle time too, so only the loading can show that the load is coarse."""
+    loading = load[int(np.argmax(load > load[0] + 0.05 * np.ptp(load))) : int(load.argmax()) + 1]
+    return step_of(loading) if len(loading) >= 30 else 0.0
 
 
 def _samples_in_stroke(x: Floats, y: Floats, noise: float) -> float:
