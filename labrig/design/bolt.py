@@ -55,7 +55,7 @@ def equivalent_bolt(
     sized, hardwood = _timber(working, steel, bolt)
     diameters = {name: _solve(sized, name, load) for name in steel.yield_loads()}
     for name, size in diameters.items():
-        equation = f"D_{name} = the D at which the bolt's mode {name} carries P_{mode}"
+        equation = f"D_{name} = diameter(bolt that carries P_{mode} in mode {name})"
         working.step(f"Bolt for mode {name}", equation, size, "length", SCHMIDT_MACKAY)
     diameter = max(diameters.values())
     largest = f"Db = max({', '.join(f'D_{name}' for name in diameters)})"

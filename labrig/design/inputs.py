@@ -33,6 +33,7 @@ class Strength:
     value: str
     source: str
     warnings: tuple[str, ...] = ()
+    simulated: bool = False
 
 
 def is_given(value: object) -> bool:
@@ -91,6 +92,7 @@ def strength(
     value = quantity(argument, text, "stress")
     if isinstance(typed, Strength):
         working.warnings += [f"{symbol}: {warning}" for warning in typed.warnings]
+        working.simulated |= typed.simulated
     if not within(value, *usual):
         working.warnings.append(
             f"{symbol}, {Quantity(value, 'stress')}, is unlikely for the material. Check its unit."

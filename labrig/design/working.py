@@ -1,6 +1,7 @@
 """A calculation and its working, from which the text, the JSON and the sheet are all drawn."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from itertools import groupby
@@ -17,6 +18,13 @@ MILLER_SCHMIDT = "Miller and Schmidt 2004"
 ECKELMAN = "Eckelman and others 2004"
 NDS = "NDS 2018"
 GIVEN = "given"
+REFERENCES = {
+    SCHMIDT_MACKAY: "Timber Frame Tension Joinery. University of Wyoming.",
+    MILLER_SCHMIDT: "Capacity of Pegged Mortise and Tenon Joinery. University of Wyoming.",
+    ECKELMAN: "Bending moment capacity of round mortise and tenon furniture joints. "
+    "Forest Products Journal 54(12), 192-197.",
+    NDS: "National Design Specification for Wood Construction. American Wood Council.",
+}
 
 
 @dataclass(frozen=True)
@@ -73,19 +81,21 @@ class Table(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calculation:
+class Calculation(ABC):
     """What every calculation holds. Each kind adds its own results as attributes."""
 
     title: str
     warnings: tuple[str, ...]
     """Reasons to doubt the result. Show them with it."""
+    simulated: bool = field(repr=False)
+    """Whether any strength comes from simulated tests."""
     notes: tuple[str, ...] = field(repr=False)
     checks: tuple[Check, ...] = field(repr=False)
     working: tuple[Step, ...] = field(repr=False)
 
+    @abstractmethod
     def results(self) -> dict[str, Quantity | float | str]:
         """Give the main results, by label."""
-        raise NotImplementedError
 
     def tables(self, units: Units | str = Units.US) -> list[Table]:
         """Give the results, any checks, the inputs and then each section of the working."""
@@ -124,6 +134,7 @@ class Working:
     def __init__(self) -> None:
         self.section = "Inputs"
         self.warnings: list[str] = []
+        self.simulated = False
         self.notes = [NOT_A_CODE]
         self.checks: list[Check] = []
         self._steps: dict[str, Step] = {}
@@ -148,6 +159,7 @@ class Working:
         return {
             "title": title,
             "warnings": tuple(dict.fromkeys(self.warnings)),
+            "simulated": self.simulated,
             "notes": tuple(self.notes),
             "checks": tuple(self.checks),
             "working": tuple(self._steps.values()),

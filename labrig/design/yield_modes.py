@@ -103,14 +103,18 @@ def modes(
             )
 
     loads = _yield_loads(working, pegged)
-    weakest = min(loads, key=loads.__getitem__)
     allowable = _allowable_loads(working, loads, safety_factors)
-    governing = min(allowable, key=allowable.__getitem__) if allowable else weakest
     # A factor of 1 among others marks a strength that is allowable already. Its load is no yield
     # load, and a bolt sized for it would be too thin.
     factored = [mode for mode, load in allowable.items() if load < loads[mode]]
-    carried = min(factored, key=allowable.__getitem__, default=weakest)
-    size = equivalent_bolt(working, pegged, bolt, carried, loads[carried]) if bolt else None
+    weakest = min(factored or loads, key=loads.__getitem__)
+    governing = min(allowable, key=allowable.__getitem__) if allowable else weakest
+    if factored and (already := [mode for mode in loads if mode not in factored]):
+        working.notes.append(
+            f"With a safety factor of 1, the load of mode {' and '.join(already)} is taken to be "
+            "allowable already, and is left out of the joint's yield load."
+        )
+    size = equivalent_bolt(working, pegged, bolt, weakest, loads[weakest]) if bolt else None
     _check_distances(working, pegged.end_distance, edge, size)
     return ModesDesign(
         modes=_each(loads, "force"),
