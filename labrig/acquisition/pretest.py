@@ -80,7 +80,7 @@ def check_setup(
 
 def check_signals(
     channels: Sequence[Channel],
-    specimen: Specimen,
+    specimen: Specimen | None,
     values: Floats,
     *,
     info: DeviceInfo | None = None,
@@ -94,7 +94,9 @@ def check_signals(
     for channel, raw in zip(channels, values.T, strict=True):
         raw = raw[np.isfinite(raw)]
         found = _dead(channel, raw, info, noisy) or _railed(channel, raw)
-        if found := found or _short_travel(channel, raw, specimen, units):
+        if not found and specimen and channel.role == "deflection":
+            found = _short_travel(channel, raw, specimen, units)
+        if found:
             findings.append(found)
     return findings
 
@@ -186,8 +188,6 @@ def _short_travel(
 ) -> Finding | None:
     planned = _SPARE_TRAVEL * (specimen.rate or 0) * (specimen.protocol.target_time or 0)
     needed = specimen.deflection_limit or planned
-    if channel.role != "deflection":
-        return None
     left = abs((_far_end(channel) - float(np.median(raw))) * channel.gain)
     if left >= needed:
         return None

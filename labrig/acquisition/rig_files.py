@@ -91,7 +91,7 @@ def _set_calibration(sensor: Any, calibration: Calibration) -> None:
 
 
 def _remove_key(table: Any, key: str) -> None:
-    comment = table.item(key).trivia.comment if isinstance(table, Table) else ""
+    comment = table.item(key).trivia.comment
     del table[key]
     if comment:
         table.value.body.append((None, tomlkit.comment(comment.lstrip("# "))))

@@ -1,7 +1,7 @@
 """NI-DAQmx's errors in a technician's words."""
 
 TIMEOUT = -200284
-OVERFLOWS = (-200279, -200361)  # the computer's buffer, and the device's own
+OVERFLOWS = (-200279, -200361, -200010)  # the computer's buffer, and the device's own
 
 _CAUSES = {
     OVERFLOWS: "The NI device's buffer overflowed, and samples were lost",

@@ -14,7 +14,7 @@ from labrig.cli.options import (
     positive_quantity,
     typed_values,
 )
-from labrig.cli.output import print_warning
+from labrig.cli.output import print_note, print_warning
 from labrig.errors import LabrigError
 from labrig.units import Units
 
@@ -32,6 +32,10 @@ def record(
     duration: Annotated[str | None, typer.Option(metavar="Q", help="Stop after this time.")] = None,
     sample_rate: Annotated[str | None, typer.Option(metavar="Q", help="Such as 50Hz.")] = None,
     no_zero: Annotated[bool, typer.Option("--no-zero", help="Keep the sensors' own zero.")] = False,
+    expected_load: Annotated[
+        str | None,
+        typer.Option(metavar="Q", help="The largest load foreseen, to check the sensor's range."),
+    ] = None,
     speed: SpeedOption = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Picks the simulated specimen.")] = None,
     fault: Annotated[
@@ -42,6 +46,8 @@ def record(
 ) -> None:
     """Record one test in the terminal. Ctrl-C stops and saves."""
     from labrig.acquisition import connect, simulated_rig, simulated_specimen
+    from labrig.acquisition.pretest import as_events, check_setup
+    from labrig.cli.device_warnings import device_warnings
     from labrig.cli.live import print_saved, run_test
     from labrig.model import Specimen, load_protocol, load_rig
     from labrig.storage import RUN_SUFFIXES
@@ -51,6 +57,7 @@ def record(
     simulator: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     seconds = positive_quantity("--duration", duration, "time") if duration else None
     rate = positive_quantity("--sample-rate", sample_rate, "frequency") if sample_rate else None
+    load = positive_quantity("--expected-load", expected_load, "force") if expected_load else None
     if out.suffix.lower() not in RUN_SUFFIXES:
         raise LabrigError(f"--out must name a run file that ends in .h5, not {out}.")
 
@@ -66,8 +73,21 @@ def record(
         print_warning(doubt)
 
     frame = frame or simulated_rig(subject)
+    simulator["waits"] = False
     with connect(frame, subject, sample_rate=rate, simulator=simulator) as recorder:
-        saved = run_test(recorder, out, subject, units, zero=not no_zero, duration=seconds)
+        info, asked = recorder.info, rate or frame.source.sample_rate
+        if abs(info.sample_rate / asked - 1) > 0.01:
+            print_note(
+                f"The device cannot run at {asked:g} Hz, and runs at {info.sample_rate:g} Hz."
+            )
+        findings = check_setup(
+            frame, subject, out.parent, info=info, expected_load=load, units=units
+        )
+        for finding in findings:
+            print_warning(finding.text)
+        start = {"zero": not no_zero, "duration": seconds, "events": as_events(findings)}
+        with device_warnings(recorder, subject, units):
+            saved = run_test(recorder, out, subject, units, **start)
     print_saved(saved, units)
     if saved.trouble:
         raise LabrigError(saved.trouble)

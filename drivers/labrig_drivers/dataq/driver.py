@@ -1,0 +1,96 @@
+"""Streaming from a DATAQ unit. After any trouble it is stopped, set up and started again."""
+
+import time
+from contextlib import suppress
+
+from labrig_drivers import timeline
+from labrig_drivers.dataq.commands import Setup, set_up
+from labrig_drivers.dataq.scans import Scans
+from labrig_drivers.interface import Block, DeviceInfo, DriverError, Settings
+from labrig_drivers.options import Options, numbered_channels
+from labrig_drivers.serial_port import PortLost, SerialPort
+from labrig_drivers.timeline import READ_PERIOD, RETRY_PERIOD, Timeline
+
+_LAG = 1.0  # s by which the samples may fall behind the computer's clock for good
+
+
+class DataqDriver:
+    def __init__(self, port: SerialPort, channels: tuple[int, ...], rate: float) -> None:
+        self._port, self._channels, self._wanted_rate = port, channels, rate
+        self._setup: Setup | None = None
+        self._scans: Scans | None = None
+        self._timeline = Timeline(rate)
+        self._retry_at = self._on_time_at = 0.0
+
+    def open(self) -> DeviceInfo:
+        self._port.open()
+        try:
+            self._setup = setup = set_up(self._port, self._channels, self._wanted_rate)
+        except DriverError:
+            self._port.close()
+            raise
+        self._timeline = Timeline(setup.sample_rate)
+        self._start(setup)
+        details = {
+            "firmware": setup.firmware,
+            "serial_number": setup.serial_number,
+            "scans_averaged": str(setup.averaged),
+        }
+        description = f"DATAQ {setup.model.name} on {self._port.name}"
+        resolution = 20 / 2**setup.model.bits
+        return DeviceInfo(description, setup.sample_rate, False, (-10.0, 10.0), resolution, details)
+
+    def read(self) -> Block:
+        self._timeline.give_up_if_late()
+        if self._scans is None:
+            self._resume()
+            return Block.empty(len(self._channels))
+        try:
+            data = b"".join(chunk.data for chunk in self._port.receive())
+            cause = self._timing_trouble(bool(data))
+        except PortLost as error:
+            data, cause = b"", str(error)
+        block = self._timeline.stamp(self._scans.add(data, last=bool(cause)))
+        if cause := self._scans.broken or cause:
+            self._timeline.broke(cause)
+            self._scans = None
+        return block
+
+    def close(self) -> None:
+        self._port.send(b"stop\r")
+        self._port.close()
+
+    def _start(self, setup: Setup) -> None:
+        self._port.send(b"start 0\r")
+        self._timeline.restarted()
+        self._scans, self._on_time_at = Scans(setup, len(self._channels)), time.monotonic()
+
+    def _timing_trouble(self, heard: bool) -> str:
+        if not heard and self._timeline.quiet > 0.3 * timeline.PATIENCE:
+            return f"The DATAQ unit on {self._port.name} went silent. Check its cable."
+        # A backlog is caught up with; lost data is not.
+        if self._timeline.cause or self._timeline.behind < _LAG:
+            self._on_time_at = time.monotonic()
+        elif heard and time.monotonic() - self._on_time_at > 2 * _LAG:
+            return "The DATAQ unit sent too few samples for its rate, so it was started again."
+        return ""
+
+    def _resume(self) -> None:
+        if not self._port.is_open and not self._port.can_return:
+            raise DriverError(self._timeline.cause)
+        if time.monotonic() < self._retry_at:
+            time.sleep(READ_PERIOD)
+            return
+        self._retry_at = time.monotonic() + RETRY_PERIOD
+        if self._port.is_open or self._port.reopen():
+            with suppress(DriverError):
+                if (setup := set_up(self._port, self._channels, self._wanted_rate)) == self._setup:
+                    self._start(setup)
+
+
+def create(settings: Settings) -> DataqDriver:
+    """Make the driver from a rig file's `port`. The unit ignores `baud`, which may be left in."""
+    options = Options("dataq", settings, ("port", "baud"))
+    port = SerialPort(options.text("port", "COM3"), 115200)
+    channels = numbered_channels(settings, "the number of an analog input")
+    return DataqDriver(port, channels, settings.sample_rate)

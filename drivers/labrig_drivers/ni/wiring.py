@@ -1,0 +1,86 @@
+"""The inputs that a rig file asks for, checked against what the device has."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from labrig_drivers.interface import DriverError, Settings
+from labrig_drivers.ni.inventory import NiDevice, optional
+from labrig_drivers.options import Options
+
+_TERMINALS = ("rse", "nrse", "diff", "pseudo_diff")
+_NAME = re.compile(r"/?([^/,:\s][^/,:]*)/(ai\d+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Input:
+    device: str
+    pin: str
+    terminal: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.device}/{self.pin}"
+
+
+def read_inputs(settings: Settings, options: Options) -> tuple[Input, ...]:
+    # Never NI's own default: on ai0 to ai3 that is differential, and a sensor wired to ground
+    # would read wrongly with no error.
+    given = options.get("terminal", "rse")
+    modes = given if isinstance(given, list) else [given] * len(settings.channels)
+    modes = [str(mode).lower().replace("differential", "diff") for mode in modes]
+    if len(modes) != len(settings.channels) or not set(modes) <= set(_TERMINALS):
+        options.refuse("terminal", f"one of {', '.join(_TERMINALS)}, or a list with one a sensor")
+    inputs = []
+    for channel, mode in zip(settings.channels, modes, strict=True):
+        if not (match := _NAME.fullmatch(str(channel).strip())):
+            raise DriverError(
+                f'The channel {channel!r} must name one NI analog input, like "Dev1/ai0". '
+                "`labrig devices` lists them."
+            )
+        inputs.append(Input(match[1], match[2].lower(), mode))
+    return tuple(inputs)
+
+
+def device_of(wanted: Input, devices: list[NiDevice]) -> NiDevice:
+    """Find an input's device. The package itself hands out an object for any name at all."""
+    device = next((d for d in devices if d.name.lower() == wanted.device.lower()), None)
+    if device is None:
+        found = ", ".join(f"{d.name} ({d.description})" for d in devices) or "none"
+        raise DriverError(
+            f"There is no NI device {wanted.device} for the channel {wanted.name}. "
+            f"Check its cable. The devices found are: {found}."
+        )
+    if device.channels and wanted.name.lower() not in map(str.lower, device.channels):
+        raise DriverError(
+            f"There is no channel {wanted.name}. The {device.description} has "
+            f"{device.channels[0]} to {device.channels[-1]}."
+        )
+    return device
+
+
+def check_terminals(inputs: tuple[Input, ...], devices: list[NiDevice]) -> None:
+    from nidaqmx.system import PhysicalChannel
+
+    for wanted in inputs:
+        modes = [
+            m.name.lower() for m in optional(PhysicalChannel(wanted.name), "ai_term_cfgs") or ()
+        ]
+        if modes and wanted.terminal not in modes:
+            raise DriverError(
+                f'{wanted.name} cannot be read with terminal = "{wanted.terminal}". '
+                f"It offers: {', '.join(modes)}."
+            )
+        count = len(device_of(wanted, devices).channels)
+        if wanted.terminal == "diff" and "rse" in modes and count >= 8:
+            minus = f"{wanted.device}/ai{int(wanted.pin[2:]) + (4 if count == 8 else 8)}"
+            if minus.lower() in (other.name.lower() for other in inputs):
+                raise DriverError(
+                    f"{minus} is the minus side of the differential input {wanted.name}, "
+                    "so it cannot carry a sensor of its own."
+                )
+
+
+def resolution_of(channel: Any) -> float | None:
+    low, high, bits = (optional(channel, n) for n in ("ai_rng_low", "ai_rng_high", "ai_resolution"))
+    return float((high - low) / 2**bits) if bits and low is not None and high else None

@@ -1,0 +1,81 @@
+"""Learning what a device's lines look like, and telling the good ones from the bad."""
+
+import math
+from collections import Counter, deque
+from typing import NamedTuple
+
+from labrig_drivers.interface import DriverError
+from labrig_drivers.serial_lines.lines import read_number, split_fields
+
+_SURELY_SHORT = 25  # lines of numbers, all too short, before the channel is called wrong
+_LASTING = 25  # lines with `nan` in a row, before the other channels are kept without that one
+
+
+class Line(NamedTuple):
+    text: str
+    arrived: float
+    numbers: list[float] | None
+    """The wanted fields, or None for a bad line."""
+
+
+class Layout:
+    """A good line has a number in each wanted field, and as many fields as the device's others.
+
+    What comes before the first good line is boot noise or a header, and is not counted.
+    """
+
+    def __init__(self, wanted: tuple[int, ...], sensors: int, agreeing: int) -> None:
+        self._wanted, self._sensors, self._agreeing = wanted, sensors, agreeing
+        self._width: int | None = None
+        self._early: deque[tuple[str, float]] = deque(maxlen=200)
+        self._widths: Counter[int] = Counter()
+        self._short = self._gappy = 0
+
+    @property
+    def known(self) -> bool:
+        return self._width is not None
+
+    def add(self, text: str, arrived: float) -> list[Line]:
+        if self.known:
+            return [Line(text, arrived, self._judge(split_fields(text)))]
+        fields = split_fields(text)
+        self._early.append((text, arrived))
+        if self._numbers(fields) is None:
+            self._count_short(text, fields)
+            return []
+        self._widths[len(fields)] += 1
+        return self.settle() if self._widths[len(fields)] >= self._agreeing else []
+
+    def settle(self) -> list[Line]:
+        """Take the commonest width so far, and give the lines that waited for it."""
+        if self.known or not self._widths:
+            return []
+        self._width = self._widths.most_common(1)[0][0]
+        lines = [line for early in self._early for line in self.add(*early)]
+        first = next((n for n, line in enumerate(lines) if line.numbers), len(lines))
+        return lines[first:]
+
+    def _numbers(self, fields: list[str]) -> list[float] | None:
+        if len(fields) <= max(self._wanted):
+            return None
+        numbers = [n for index in self._wanted if (n := read_number(fields[index])) is not None]
+        return numbers if len(numbers) == len(self._wanted) else None
+
+    def _judge(self, fields: list[str]) -> list[float] | None:
+        numbers = self._numbers(fields) if len(fields) == self._width else None
+        if numbers is None:
+            return None
+        missing = [math.isnan(number) for number in numbers]
+        self._gappy = self._gappy + 1 if any(missing) else 0
+        # One dead sensor must not cost the whole test.
+        useful = not all(missing[: self._sensors]) and not any(missing[self._sensors :])
+        return numbers if not self._gappy or (useful and self._gappy > _LASTING) else None
+
+    def _count_short(self, text: str, fields: list[str]) -> None:
+        numeric = bool(fields) and None not in map(read_number, fields)
+        self._short = self._short + 1 if numeric else 0
+        if self._short >= _SURELY_SHORT and not self._widths:
+            raise DriverError(
+                f"There is no channel {max(self._wanted)}: the device's lines have only "
+                f"{len(fields)} fields, counted from 0, as in {text[:80]!r}."
+            )

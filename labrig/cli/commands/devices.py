@@ -1,0 +1,121 @@
+"""`labrig devices`."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from labrig.cli.options import JsonOption, UnitsOption, positive_quantity
+from labrig.cli.output import print_json, print_note, print_table, say
+from labrig.units import Kind, Units, to_display, unit_label
+
+if TYPE_CHECKING:
+    from labrig.acquisition.devices import Reading
+
+app = typer.Typer()
+
+
+@app.command("devices")
+def devices(
+    rig: Annotated[
+        str | None,
+        typer.Option(metavar="simulated|RIG.toml", help="Show this rig's live readings."),
+    ] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Go on until Ctrl-C.")] = False,
+    duration: Annotated[str | None, typer.Option(metavar="Q", help="Go on for this time.")] = None,
+    units: UnitsOption = Units.US,
+    as_json: JsonOption = False,
+) -> None:
+    """List DAQ devices and serial ports, or show a rig's live signals and scaled values."""
+    seconds = positive_quantity("--duration", duration, "time") if duration else 0.0
+    if rig is not None:
+        _show_readings(rig, seconds or (math.inf if watch else 0.0), units, as_json)
+    elif watch or duration:
+        raise typer.BadParameter("live readings need a rig file.", param_hint="--rig")
+    else:
+        _list_devices(as_json)
+
+
+def _list_devices(as_json: bool) -> None:
+    from labrig_drivers.discovery import find_devices
+
+    found = find_devices()
+    if as_json:
+        print_json(asdict(found))
+        return
+    rows = [
+        [d.name, d.driver, d.description, " to ".join(d.channels[:1] + d.channels[1:][-1:])]
+        for d in found.devices
+    ]
+    if rows:
+        print_table(["Device or port", "Driver", "Description", "Channels"], rows)
+    else:
+        say("No DAQ device and no serial port was found.")
+    for note in found.notes:
+        say(note)
+    say("To work without hardware, use --rig simulated.")
+
+
+def _show_readings(name: str, seconds: float, units: Units, as_json: bool) -> None:
+    from labrig.acquisition import connect, simulated_rig, simulated_specimen
+    from labrig.acquisition.devices import next_second, readings
+    from labrig.cli.device_warnings import device_warnings
+    from labrig.model import load_protocol, load_rig
+
+    if name == "simulated":
+        rig = simulated_rig(simulated_specimen(name, load_protocol("joint-tension")))
+    else:
+        rig = load_rig(name)
+    rows: list[dict[str, Any]] = []
+    with (
+        connect(rig, simulator={"waits": True}) as recorder,
+        device_warnings(recorder, None, units),
+        suppress(KeyboardInterrupt),
+    ):
+        print_note(f"{recorder.info.description}, {recorder.info.sample_rate:g} Hz. Not zeroed.")
+        end = time.monotonic() + seconds
+        while not rows or time.monotonic() < end:
+            first = not rows
+            rows = [_row(r, units) for r in readings(recorder.channels, next_second(recorder))]
+            if not as_json:
+                _print_rows(rows, in_one_line=not first)
+    if as_json:
+        print_json(rows)
+
+
+def _row(reading: "Reading", units: Units) -> dict[str, Any]:
+    kind: Kind = "force" if reading.channel.role == "load" else "length"
+    known = math.isfinite(reading.raw)
+    return {
+        "sensor": reading.channel.name,
+        "channel": reading.channel.source,
+        "signal": reading.raw if known else None,
+        "noise": reading.noise if known else None,
+        "signal_unit": reading.channel.units,
+        "value": to_display(reading.value, kind, units) if known else None,
+        "unit": unit_label(kind, units),
+    }
+
+
+def _print_rows(rows: list[dict[str, Any]], in_one_line: bool) -> None:
+    def shown(number: float | None, unit: str) -> str:
+        digits = {"lbf": 1, "N": 0, "mm": 3, "counts": 2}.get(unit, 4)
+        return "-" if number is None else f"{number:z,.{digits}f} {unit}"
+
+    table = [
+        [
+            row["sensor"],
+            row["channel"],
+            shown(row["signal"], row["signal_unit"]),
+            shown(row["noise"], row["signal_unit"]),
+            shown(row["value"], row["unit"]),
+        ]
+        for row in rows
+    ]
+    if in_one_line:
+        say(" | ".join(f"{signal:>9} = {value:>11}" for _, _, signal, _, value in table))
+    else:
+        print_table(["Sensor", "Channel", "Signal", "Noise (SD)", "Value"], table)
