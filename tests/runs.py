@@ -1,51 +1,13 @@
 """Simulated runs for tests, made by the real recorder."""
 
-import math
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
-from pathlib import Path
 
-from labrig.acquisition import Saved, connect, simulated_rig, simulated_specimen
-from labrig.model import load_protocol
-from labrig_drivers.simulated import TrueValues
+from benchmarks.simulated_runs import simulate
 
+__all__ = ["LABRIG", "record_command", "simulate", "start_recording", "wait_until"]
 LABRIG = [sys.executable, "-m", "labrig"]
-
-
-@dataclass
-class Simulated:
-    path: Path
-    saved: Saved
-    truth: TrueValues
-
-    @property
-    def reduction(self):
-        return self.saved.reduction
-
-
-def simulate(
-    path,
-    protocol="joint-tension",
-    seed=1,
-    *,
-    name=None,
-    sample_rate=5.0,
-    faults=(),
-    duration=None,
-    rig=None,
-    **fields,
-):
-    """Record a whole test at full speed. Fields are typed text: simulate(p, diameter="3/4 in")."""
-    specimen = simulated_specimen(name or path.stem, load_protocol(protocol)).with_typed(fields)
-    options = {"seed": seed, "speed": math.inf, "faults": faults}
-    rig = rig or simulated_rig(specimen)
-    with connect(rig, specimen, sample_rate=sample_rate, simulator=options) as recorder:
-        recorder.start(path, specimen, duration=duration)
-        while not recorder.wait(0.2):
-            pass
-        return Simulated(path, recorder.save(), recorder.driver.truth)
 
 
 def record_command(path, *more):

@@ -1,0 +1,1 @@
+"""Abuse that takes too long for CI: python run.py endurance [PART]..."""
