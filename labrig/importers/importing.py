@@ -12,7 +12,7 @@ from labrig.importers.blame import naming
 from labrig.importers.options import ImportOptions
 from labrig.importers.runs import SUFFIXES, read_runs
 from labrig.importers.specimen_table import SpecimenTable, read_specimen_table
-from labrig.model import Protocol, Run, Specimen, correct, load_protocol, load_rig
+from labrig.model import Protocol, Run, Source, Specimen, correct, load_protocol, load_rig
 from labrig.storage import (
     RUN_SUFFIXES,
     is_run_file,
@@ -98,7 +98,6 @@ class Import:
         return [*self._table.warnings, *self._table.unused()] if self._table else []
 
     def _add_run(self, file: Path, run: Run) -> Imported:
-        assert run.source is not None
         warnings = [event.text for event in run.events]
         row = self._table.typed(file, run) if self._table else {}
         if row is None:
@@ -107,7 +106,7 @@ class Import:
         reason = f"From {self.specimens.name}." if self.specimens and row else "Given at import."
         run = correct(run, typed, reason)
         assert run.source is not None
-        key = (run.source.sha256, run.source.part)
+        key = _identity(run.source)
         if key in self._known:
             return _revisit(file, run, self._known[key], typed, reason)
         self.out.mkdir(parents=True, exist_ok=True)
@@ -153,7 +152,12 @@ def _revisit(file: Path, new: Run, path: Path, typed: Mapping[str, str], reason:
     )
 
 
-def _known_sources(folder: Path) -> dict[tuple[str, str], Path]:
+def _identity(source: Source) -> tuple[str, ...]:
+    """The file's contents, the part, and the load's column: another load is another specimen."""
+    return source.sha256, source.part, *re.findall(r"column \d+", source.reading)[:1]
+
+
+def _known_sources(folder: Path) -> dict[tuple[str, ...], Path]:
     known = {}
     for path in _walk(folder, RUN_SUFFIXES):
         try:
@@ -161,7 +165,7 @@ def _known_sources(folder: Path) -> dict[tuple[str, str], Path]:
         except LabrigError:
             continue  # a damaged run does not stand in the way of importing its source again
         if source:
-            known[source.sha256, source.part] = path
+            known[_identity(source)] = path
     return known
 
 

@@ -8,7 +8,7 @@ from labrig.importers.blame import naming
 from labrig.importers.curves.curve import Curve, describe
 from labrig.importers.curves.reading import Reading
 from labrig.importers.options import ImportOptions
-from labrig.importers.runs import part_names, specimen_name
+from labrig.importers.runs import specimen_names
 from labrig.importers.tables.block import Block
 from labrig.importers.tables.cells import cell_text
 from labrig.importers.tables.heading import Column
@@ -67,9 +67,8 @@ def preview(path: Path | str, options: ImportOptions | None = None) -> Preview:
     except LabrigError as error:
         problem = str(error)
     choices: dict[int, list[Choice]] = {}
-    for curve, part in zip(curves, part_names(curves) if curves else [], strict=True):
-        choice = _choice(curve, specimen_name(path, part), options)
-        choices.setdefault(id(curve.block), []).append(choice)
+    for curve, name in zip(curves, specimen_names(path, curves, options), strict=True):
+        choices.setdefault(id(curve.block), []).append(_choice(curve, name, options))
     blocks = sorted(reading.blocks, key=lambda block: (id(block) not in choices, -block.rows))
     shown = tuple(_block(block, choices.get(id(block), [])) for block in blocks)
     return Preview(shown, tuple(reading.sheets), reading.encoding, problem)

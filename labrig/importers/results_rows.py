@@ -63,16 +63,24 @@ def _from_text(path: Path, options: ImportOptions) -> ResultsRows | None:
     if table is None or not table.body:
         return None
     table.separator = separator
-    last = table.body[-1]
-    if not text.endswith("\n") and len(last.cells) < min(
-        len(row.cells) for row in [table.header, *table.body[:-1]]
-    ):
-        table.warnings.append(f"Line {table.body.pop().line} is cut short and was left out.")
+    if not text.endswith("\n"):
+        _check_last_line(table)
     if not options.encoding and not file.encoding.startswith(("utf", "cp1252")):
         table.warnings.append(
             f"The text was read as {file.encoding}. If names look wrong, give --encoding."
         )
     return table
+
+
+def _check_last_line(table: ResultsRows) -> None:
+    *above, last = table.body
+    if len(last.cells) < min(len(row.cells) for row in [table.header, *above]):
+        table.warnings.append(f"Line {table.body.pop().line} is cut short and was left out.")
+        return
+    ending = cell_text(last.cells[-1])
+    lengths = [len(cell_text(row.cells[-1])) for row in above if row.cells[-1] != ""]
+    if content(ending) is Content.NUMBER and len(lengths) > 2 and len(ending) < min(lengths):
+        table.warnings.append(f"Line {last.line} ends in '{ending}', and may be cut short.")
 
 
 def _split(text: str, separator: str, most_rows: int | None = None) -> list[Row]:
@@ -90,13 +98,16 @@ def _split(text: str, separator: str, most_rows: int | None = None) -> list[Row]
             raise LabrigError(
                 f"line {line} is too long, or opens a quote and never ends it."
             ) from None
-    if separator == SPACES and rows:
-        width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-        rows = [
-            row if _count_numbers(row) else row._replace(cells=split_titles(row, width, SPACES))
-            for row in rows
-        ]
+    if separator == SPACES and (widths := Counter(len(r.cells) for r in rows if _count_numbers(r))):
+        width = max(widths, key=lambda width: (widths[width], width))
+        rows = [row if _count_numbers(row) else _spaced_words(row, width) for row in rows]
     return rows
+
+
+def _spaced_words(row: Row, width: int) -> Row:
+    """A line without numbers is a row of titles if it can be split so, and otherwise a note."""
+    cells = list(row.cells) if len(row.cells) == width else split_titles(row, width, SPACES)
+    return row._replace(cells=cells if len(cells) == width else [row.text])
 
 
 def _regularity(text: str, separator: str) -> tuple[float, int]:
@@ -108,8 +119,10 @@ def _regularity(text: str, separator: str) -> tuple[float, int]:
     width, below = len(rows[top].cells), rows[top + 1 :]
     if not any(len(row.cells) > 1 for row in below):
         return 0, 0
+    if separator == SPACES and not any(map(_count_numbers, below)):
+        return 0, 0
     fitting = sum(len(row.cells) >= width >= len(_filled(row)) for row in below)
-    if separator == SPACES and fitting < 0.8 * len(below):
+    if separator == SPACES and fitting < 0.6 * sum(map(bool, map(_count_numbers, below))):
         return 0, 0
     return fitting + 0.5, sum(map(_count_numbers, below)) - SEPARATORS.index(separator) * len(rows)
 
@@ -155,8 +168,9 @@ def _find_table(rows: list[Row]) -> ResultsRows | None:
             table.warnings.append(f"Another table starts at line {row.line}. It was not read.")
             break
         is_note = width > 1 and len(cells) == 1 and not _count_numbers(row)
-        is_note &= row.line > last_full or " " in cells[0] or cells[0].startswith("#")
-        if is_note or (table.body and is_summary(cells[0]) and _is_foot(below[index:])):
+        is_apart = row.line > last_full and (left_out or row.line > below[index - 1].line + 1)
+        is_note &= bool(is_apart) or " " in cells[0] or cells[0].startswith("#")
+        if is_note or (table.body and _is_total(below, index)):
             left_out.append(f"{row.line} ('{cells[0][:30]}')")
         else:
             table.body.append(row)
@@ -167,12 +181,12 @@ def _find_table(rows: list[Row]) -> ResultsRows | None:
     return table
 
 
-def _is_foot(rows: list[Row]) -> bool:
-    """A total may stand under each group, but "SD" or "CV" amid the rows may be a name."""
-    return len(_filled(rows[0])[0]) > 3 or all(
-        is_summary(_filled(row)[0]) or len(_filled(row)[0]) < 3 or len(_filled(row)) == 1
-        for row in rows[1:12]
-    )
+def _is_total(rows: list[Row], index: int) -> bool:
+    """A total may stand under each group, but "SD" or "Max" may also be the name of a group."""
+    before, label, *after = (_filled(row)[0] for row in rows[index - 1 : index + 12])
+    if not is_summary(label) or label in (before, *after[:1]):
+        return False
+    return len(label) > 3 or is_summary(before) or all(is_summary(a) or " " in a for a in after)
 
 
 def _starts_another_table(table: ResultsRows, row: Row, following: list[Row]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -129,6 +130,12 @@ def _padded(cells: Sequence[Cell], width: int) -> list[Cell]:
     return [*cells, *[""] * (width - len(cells))]
 
 
+def _tidy(cell: Cell) -> str:
+    """Text that looks the same must be the same, or one group of specimens would become two."""
+    text = re.sub("[\0\u200b\ufeff]", "", cell_text(cell)).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text).strip()
+
+
 def _evidence(cells: Sequence[Cell]) -> MarkEvidence:
     evidence = MarkEvidence()
     for cell in cells:
@@ -144,7 +151,7 @@ def _column(
     mark: str | None,
     doubtful: str | None,
 ) -> ResultsColumn:
-    title, text = heading.title or f"column {heading.index + 1}", tuple(map(cell_text, cells))
+    title, text = heading.title or f"column {heading.index + 1}", tuple(map(_tidy, cells))
     name, unit = heading.name or title, heading.unit
     kinds = [content(cell) for cell in cells]
     words = kinds.count(Content.TEXT) + kinds.count(Content.CLOCK)

@@ -1,18 +1,20 @@
 """Another program's file as labrig runs, one for each specimen in it."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from labrig.importers import limits
 from labrig.importers.blame import naming
 from labrig.importers.curves.candidates import Role
 from labrig.importers.curves.curve import Curve, describe
-from labrig.importers.curves.plan import factor
 from labrig.importers.curves.reading import Reading
+from labrig.importers.curves.scale import factor, is_scale
 from labrig.importers.options import ImportOptions
 from labrig.importers.tables.titles import known_unit
 from labrig.model import Channel, Entry, Event, Protocol, Rig, Run, Source, Specimen, load_rig
@@ -31,48 +33,61 @@ def read_runs(
     """Read each specimen of a file into a run in memory. Its numbers are kept as they are."""
     path, options = Path(path), options or ImportOptions()
     reading = Reading(path, options, load_rig(options.rig) if options.rig else None)
-    with naming(path), ThreadPoolExecutor(1) as pool:
+    with naming(path):
         limits.check_file(path)
-        digest = pool.submit(checksum, path)
-        reading.read()
-        curves = reading.curves()
-        runs = []
-        for curve, part in zip(curves, part_names(curves), strict=True):
-            header = _header(reading, curve)
-            source = Source(
-                storable(path.name),
-                digest.result(),
-                header,
-                storable(describe(curve, options)),
-                part,
-            )
-            runs.append(_run(curve, source, Specimen(specimen_name(path, part), protocol), reading))
-        return runs
+        with _checksum(path) as digest:
+            reading.read()
+            curves = reading.curves()
+            sha256 = digest.result()
+    runs = []
+    names = specimen_names(path, curves, options)
+    for curve, part, name in zip(curves, _parts(curves), names, strict=True):
+        account = storable(describe(curve, options))
+        source = Source(storable(path.name), sha256, _header(reading, curve), account, part)
+        runs.append(_run(curve, source, Specimen(name, protocol), reading))
+    return runs
 
 
-def checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while piece := file.read(1 << 22):
-            digest.update(piece)
-    return digest.hexdigest()
+@contextmanager
+def _checksum(path: Path) -> Iterator[Future[str]]:
+    """Work out a file's SHA-256 on another core while it is read, and give up if that fails."""
+    is_over = threading.Event()
+
+    def work() -> str:
+        digest = hashlib.sha256()
+        with path.open("rb") as file:
+            while (piece := file.read(1 << 20)) and not is_over.is_set():
+                digest.update(piece)
+        return digest.hexdigest()
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(work)
+        finally:
+            is_over.set()
 
 
-def specimen_name(path: Path, part: str) -> str:
+def specimen_names(path: Path, curves: Sequence[Curve], options: ImportOptions) -> list[str]:
+    """The file's name, and after it the part, where the file may hold several specimens."""
     # MTS 793 calls every file specimen.dat, and puts the specimen's name on its folder.
     stem = path.resolve().parent.name if path.name.lower() == "specimen.dat" else path.stem
-    return f"{stem.strip() or 'specimen'}-{part}" if part else stem.strip() or "specimen"
+    stem = stem.strip() or "specimen"
+    if len(curves) == 1 and not options.sheet:
+        return [stem]
+    return [f"{stem}-{part}" if part else stem for part in _parts(curves)]
 
 
-def part_names(curves: Sequence[Curve]) -> list[str]:
-    """The file's own names for its specimens if they tell them apart, or else their numbers."""
-    if len(curves) == 1:
-        return [""]
-    labels = [curve.piece.label(curve.block, curve.plan) for curve in curves]
-    for names in (labels, [curve.block.sheet for curve in curves]):
-        if all(names) and max(Counter(names).values()) == 1:
-            return [storable(name[:80]) for name in names]
-    return [str(number) for number in range(1, len(curves) + 1)]
+def _parts(curves: Sequence[Curve]) -> list[str]:
+    """Each specimen's sheet, and its name or number within it. `--sheet` does not change these."""
+    parts = []
+    for sheet, found in groupby(curves, lambda curve: curve.block.sheet):
+        labels = [curve.piece.label(curve.block, curve.plan)[:80] for curve in found]
+        if len(labels) == 1:
+            labels = [""]
+        elif len(set(labels) - {""}) < len(labels):
+            labels = [str(number) for number in range(1, len(labels) + 1)]
+        parts += [storable("-".join(filter(None, (sheet, label)))) for label in labels]
+    return parts
 
 
 def _header(reading: Reading, curve: Curve) -> str:
@@ -107,13 +122,14 @@ def _channels(curve: Curve, options: ImportOptions) -> tuple[Channel, ...]:
     for place, column in enumerate(curve.columns):
         role: Role = "deflection" if place else "load"
         given = options.deflection_unit if place else options.load_unit
-        is_scale = any(map(str.isdigit, given or ""))
         channels.append(
             Channel(
                 name=f"deflection_{place}" if place else "load",
                 role="deflection" if place else "load",
                 source=storable(column.title or f"column {column.index + 1}"),
-                units=storable((column.unit or "counts") if is_scale else given or column.unit),
+                units=storable(
+                    (column.unit or "counts") if is_scale(given) else given or column.unit
+                ),
                 signal=(0.0, 1.0),
                 range=(0.0, factor(column, role, given)),
             )

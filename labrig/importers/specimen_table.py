@@ -57,7 +57,8 @@ class SpecimenTable:
             return None
         record = found[0]
         self._used.add(record.line)
-        is_shared = part and not record.part and record.file != run.specimen.id.casefold()
+        is_shared = part and run.specimen.id.endswith(f"-{part}")
+        is_shared = is_shared and not record.part and record.file != run.specimen.id.casefold()
         if is_shared and "specimen" in record.typed:
             return record.typed | {"specimen": f"{record.typed['specimen']}-{part}"}
         return record.typed

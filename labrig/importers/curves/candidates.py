@@ -14,11 +14,13 @@ KINDS: dict[Role, Kind] = {"load": "force", "deflection": "length", "time": "tim
 # Load cells are often read in units of mass.
 WEIGHTS = {"kg": "kgf", "Kg": "kgf", "KG": "kgf", "g": "gf"}
 
+# The first list that holds a name gives its rank, so "Crosshead travel" is the machine's.
 _DEFLECTION_RANKS = (
+    (words.DEFLECTION, 5),
     (words.SENSOR, 1),
-    (words.DEFLECTION, 4),
     (words.MACHINE, 2),
-    (words.TRAVEL, 3),
+    (words.TRAVEL, 4),
+    (words.DEFORMATION, 3),
 )
 
 
@@ -89,7 +91,9 @@ def _is_decoy(column: Column, role: Role) -> bool:
         return True
     if kind_of(column) != KINDS[role] and (name in words.STRESS_OR_STRAIN or name in words.RATE):
         return True
-    return role == "deflection" and name in words.DIMENSION
+    if role == "deflection" and name in words.LOAD and kind_of(column) != "length":
+        return True
+    return role == "deflection" and name in words.DIMENSION and _name_rank(column, role) < 3
 
 
 def _may_lack_unit(column: Column) -> bool:
@@ -101,9 +105,11 @@ def _may_lack_unit(column: Column) -> bool:
 def _name_rank(column: Column, role: Role) -> int:
     if role == "load":
         return int(column.name in words.LOAD or column.name in ("F", "P"))
-    if column.name in words.LOAD and column.name not in words.TRAVEL:
-        return 0
-    return next((rank for names, rank in _DEFLECTION_RANKS if column.name in names), 0)
+    # Brackets name a channel's source, as in "Displacement(Linear:Digital Position)".
+    for name in (column.name.partition("(")[0], column.name):
+        if rank := next((rank for names, rank in _DEFLECTION_RANKS if name in names), 0):
+            return rank
+    return 0
 
 
 def _rank(column: Column, role: Role, rivals: Sequence[Column]) -> tuple[int, ...]:
@@ -123,4 +129,4 @@ def _is_variant(name: str, plain: str) -> bool:
     rest = name.replace(plain, "", 1).strip()
     if not plain or plain not in name or rest in words.SIDE or any(map(str.isdigit, rest)):
         return False
-    return rest not in words.MEAN and (len(rest) > 3 or not rest.isascii())
+    return rest not in words.MEAN and (len(rest) > 2 or not rest.isascii())

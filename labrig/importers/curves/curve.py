@@ -8,7 +8,8 @@ import numpy as np
 from labrig.errors import LabrigError
 from labrig.importers.curves.candidates import KINDS, Role, kind_of, listed, ranked
 from labrig.importers.curves.pieces import Piece
-from labrig.importers.curves.plan import Plan, factor, settle
+from labrig.importers.curves.plan import Plan, settle
+from labrig.importers.curves.scale import factor, is_scale
 from labrig.importers.options import ImportOptions
 from labrig.importers.tables import vocabulary as words
 from labrig.importers.tables.block import Block, Values
@@ -47,8 +48,8 @@ def make_curve(
     _check_time(curve)
     if options.rig is None:
         curve.warnings += _unit_doubts(curve, options)
-    if not options.deflection and columns[1].name in words.ABSOLUTE:
-        curve.warnings.append(f"The only deflection is an absolute position, {columns[1]}.")
+    if options.rig is None and not options.deflection:
+        curve.warnings += _deflection_doubts(curve)
     return curve
 
 
@@ -63,17 +64,27 @@ def describe(curve: Curve, options: ImportOptions) -> str:
     )
     if options.rig is not None:
         return f"{sentence} Scaled by {options.rig.name}."
-    others = [
-        column
-        for role, given in (("load", options.load), ("deflection", options.deflection))
-        if not given
-        for equals in ranked(curve.plan.columns, "load" if role == "load" else "deflection")
-        for column in equals
-        if column not in curve.columns
-    ]
+    roles: list[Role] = [] if options.load else ["load"]
+    roles += [] if options.deflection else ["deflection"]
+    rivals = (c for role in roles for equals in ranked(curve.plan.columns, role) for c in equals)
+    others = [column for column in rivals if column not in curve.columns]
     if others:
         sentence += f" Not used: {listed(others)}."
     return sentence + (" Decimal comma." if "," in curve.block.marks else "")
+
+
+def _deflection_doubts(curve: Curve) -> list[str]:
+    column = curve.columns[1]
+    if column.name in words.ABSOLUTE:
+        return [f"The only deflection is an absolute position, {column}."]
+    others = [c for equals in ranked(curve.plan.columns, "deflection") for c in equals]
+    gauges = [c for c in others if c.name in words.SENSOR and c != column]
+    if gauges and column.name in words.MACHINE and column.name not in words.DEFLECTION:
+        return [
+            f"The deflection is the machine's travel, {column}, which includes the machine's own "
+            f"give. To use {listed(gauges)}, name it with --deflection."
+        ]
+    return []
 
 
 def _read_as(unit: str | None) -> str:
@@ -169,7 +180,7 @@ def _unit_doubts(curve: Curve, options: ImportOptions) -> list[str]:
         if kind_of(column) == KINDS[role]:
             is_changed = abs(size) != factor(column, role, None)
         else:
-            is_changed = kind_of(column) is not None and not any(map(str.isdigit, given or "1"))
+            is_changed = kind_of(column) is not None and bool(given) and not is_scale(given)
         if is_changed:
             doubts.append(f"The file gives {column}, but it was read as {given}.")
     return doubts

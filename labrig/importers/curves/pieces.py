@@ -8,6 +8,7 @@ import numpy as np
 from labrig.importers.curves.plan import Plan
 from labrig.importers.tables.block import Block, Start, Values
 
+FEWEST_ROWS = 3
 _RETURN = 0.25  # of the deflection's range: a step back this large starts another test
 
 
@@ -23,12 +24,9 @@ class Piece:
         heading = self.starts[0].heading
         if heading is None:
             return ""
-        groups = {heading[c.index].group for c in plan.columns[1:] if c.index < len(heading)} - {""}
-        if len(groups) == 1:
-            return groups.pop()
-        if not groups and plan.columns[0].group:
-            return heading[plan.columns[0].index].group
-        return _number(block, self.starts[0])
+        first, *others = (heading[c.index].group for c in plan.columns if c.index < len(heading))
+        groups = set(others) - {""} or {first}  # the first column may be a shared time
+        return _number(block, self.starts[0]) or (groups.pop() if len(groups) == 1 else "")
 
 
 def cut(block: Block, plan: Plan) -> list[Piece]:
@@ -42,6 +40,7 @@ def cut(block: Block, plan: Plan) -> list[Piece]:
             is_another = not block.is_one_test and (
                 _number(block, start) not in ("", _number(block, first))
                 or (time is not None and time[start.row] < time[start.row - 1])
+                or _is_footer(block, start)
                 or _returns(deflection, first.row, previous.row, start.row, span)
             )
             if is_another:
@@ -54,6 +53,14 @@ def cut(block: Block, plan: Plan) -> list[Piece]:
 
 def _number(block: Block, start: Start) -> str:
     return start.heading[0].title if start.heading and 0 not in block.numeric else ""
+
+
+def _is_footer(block: Block, start: Start) -> bool:
+    """A row or two under a last line of text, whose values do not carry on from those above."""
+    if start.heading is not None or block.rows - start.row >= FEWEST_ROWS:
+        return False
+    steps = (np.abs(np.diff(values[: start.row + 1][-100:])) for values in block.values.values())
+    return any(step[-1] > 2 * np.fmax.reduce(step[:-1], initial=0.0) for step in steps)
 
 
 def _returns(deflection: Values, first: int, previous: int, row: int, span: float) -> bool:

@@ -1,15 +1,13 @@
 """Choosing a block's columns and their units, or saying why that takes an option."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from labrig.errors import LabrigError, UnitError
+from labrig.errors import LabrigError
 from labrig.importers.curves.candidates import (
     KINDS,
-    WEIGHTS,
     Role,
     kind_of,
     listed,
@@ -18,15 +16,14 @@ from labrig.importers.curves.candidates import (
     time_columns,
 )
 from labrig.importers.curves.rig_columns import rig_columns
+from labrig.importers.curves.scale import RIG_HINT, check_units, factor
 from labrig.importers.options import ImportOptions
 from labrig.importers.tables import vocabulary as words
 from labrig.importers.tables.block import Block, Values
 from labrig.importers.tables.heading import Column
-from labrig.importers.tables.titles import fold, standard_unit
+from labrig.importers.tables.titles import fold
 from labrig.model import Rig
-from labrig.units import split_quantity, unit_factor
 
-_EXAMPLES = {"load": "kN or lbf", "deflection": "mm or in", "time": "s or ms"}
 Ranking = Sequence[Sequence[Column]]
 
 
@@ -67,7 +64,7 @@ def settle(ranking: Ranking, values: Mapping[int, Values], role: Role) -> Column
         alive = [column for column in equals if _changes(values[column.index])]
         if not alive:
             continue
-        if all(_is_copy(alive[0], other, values) for other in alive[1:]):
+        if all(_is_copy(alive[0], other, values, role) for other in alive[1:]):
             return alive[0]
         average = ", or repeat --deflection to average them" if role == "deflection" else ""
         raise LabrigError(
@@ -77,30 +74,6 @@ def settle(ranking: Ranking, values: Mapping[int, Values], role: Role) -> Column
     return ranking[0][0]
 
 
-def factor(column: Column, role: Role, given: str | None) -> float:
-    """How many N, mm or s one of the column's values is."""
-    if given is not None:
-        try:
-            return _typed_factor(given, role)
-        except UnitError as error:
-            raise LabrigError(f"--{role}-unit: {error}") from None
-    if kind_of(column) == KINDS[role] or (role == "load" and column.unit in WEIGHTS):
-        return _typed_factor(column.unit, role)
-    rig = "" if role == "time" else " For raw volts, give the rig file with --rig."
-    raise LabrigError(
-        f"the {role}, {column}, needs a unit of {KINDS[role]}. Give it with --{role}-unit, "
-        f"such as {_EXAMPLES[role]}.{rig}"
-    )
-
-
-def _typed_factor(text: str, role: Role) -> float:
-    size, unit = split_quantity(text) if re.match(r"\s*[-+.\d]", text) else (1.0, text)
-    unit = standard_unit(re.sub(r"\s*/\s*(V|count)$", "", unit))
-    if size == 0:
-        raise UnitError("the factor cannot be zero.")
-    return size * unit_factor(WEIGHTS.get(unit, unit) if role == "load" else unit, KINDS[role])
-
-
 def _plan(block: Block, columns: list[Column], options: ImportOptions, rig: Rig | None) -> Plan:
     signals = [column for column in columns if not column.is_clock]
     time = _time(block, columns, options)
@@ -108,43 +81,27 @@ def _plan(block: Block, columns: list[Column], options: ImportOptions, rig: Rig 
         load, *deflections = rig_columns(block, signals, time, options, rig)
         time = None if time in (load, *deflections) else time
         return Plan(columns, [[load]], [[[column]] for column in deflections], time)
-    loads = [named(signals, options.load, "--load")] if options.load else []
-    rankings = [[named(signals, wanted, "--deflection")] for wanted in options.deflection]
+    # A sensor that came on late has no number in the first rows, but can be asked for.
+    known = signals + [c for c in block.columns if c.unit and c.index not in block.numeric]
+    loads = [named(known, options.load, "--load")] if options.load else []
+    rankings = [[named(known, wanted, "--deflection")] for wanted in options.deflection]
     taken = [equals[0] for ranking in (loads, *rankings) for equals in ranking]
     if len(set(taken)) < len(taken):
         raise LabrigError("--load and --deflection name the same column twice.")
     free = [column for column in signals if column not in taken]
     loads = loads or _until_alive(ranked(free, "load"), block)
     rankings = rankings or [_until_alive(ranked(free, "deflection"), block)]
-    if not loads or not rankings[0]:
-        raise _not_found(
-            block, columns, [r for r, x in (("load", loads), ("deflection", rankings[0])) if not x]
-        )
-    _check_units(loads[0][0], [ranking[0][0] for ranking in rankings], options)
+    if lacking := ["load"] * (not loads) + ["deflection"] * (not rankings[0]):
+        raise _not_found(block, columns, lacking)
+    check_units(loads[0][0], [ranking[0][0] for ranking in rankings], options)
     return Plan(columns, loads, rankings, None if time in taken else time)
 
 
-def _check_units(load: Column, deflections: Sequence[Column], options: ImportOptions) -> None:
-    """Name all the units that are lacking at once."""
-    faults = []
-    needs: list[tuple[Column, Role, str | None]] = [(load, "load", options.load_unit)]
-    needs += [(column, "deflection", options.deflection_unit) for column in deflections]
-    for column, role, given in needs:
-        try:
-            factor(column, role, given)
-        except LabrigError as error:
-            faults.append(str(error))
-    if faults:
-        text = " Also, ".join(dict.fromkeys(faults))
-        rig = " For raw volts, give the rig file with --rig."
-        raise LabrigError(text.replace(rig, "") + (rig if rig in text else ""))
-
-
 def _not_found(block: Block, columns: Sequence[Column], roles: Sequence[str]) -> LabrigError:
-    if sum(column.name in words.RESULT for column in columns) > len(roles) - 1:
+    if sum(column.name in words.RESULT for column in columns) >= len(roles):
         hint = " If this is a table of results, `labrig stats` reads it."
     elif any(kind_of(column) == "voltage" for column in columns):
-        hint = " For raw volts, give the rig file with --rig."
+        hint = RIG_HINT
     else:
         hint = ""
     flags = " and ".join(f"--{role}" for role in roles)
@@ -197,18 +154,17 @@ def _side_by_side(columns: list[Column]) -> list[list[Column]]:
 
 
 def _changes(values: Values) -> bool:
-    return bool(len(values) and np.fmax.reduce(values) > np.fmin.reduce(values))
+    parts = (values[:1000], values)  # the start usually settles it
+    return any(len(part) and np.fmax.reduce(part) > np.fmin.reduce(part) for part in parts)
 
 
-def _is_copy(first: Column, other: Column, values: Mapping[int, Values]) -> bool:
-    """Whether two columns hold one signal, but for its sign, its unit and rounding."""
-    sizes = [
-        unit_factor(WEIGHTS.get(column.unit, column.unit), kind)
-        if kind in KINDS.values() and kind
-        else 1.0
-        for column in (first, other)
-        for kind in [kind_of(column)]
-    ]
-    one, two = values[first.index] * sizes[0], values[other.index] * sizes[1]
+def _is_copy(first: Column, other: Column, values: Mapping[int, Values], role: Role) -> bool:
+    """Whether two columns hold one signal, but for sign, unit, rounding and a deflection's zero."""
+    one, two = (
+        values[c.index] * (factor(c, role, None) if kind_of(c) == KINDS[role] else 1.0)
+        for c in (first, other)
+    )
+    if role == "deflection":
+        one, two = one - one[0], two - two[0]
     apart = min(np.fmax.reduce(np.abs(one - sign * two)) for sign in (1, -1))
-    return bool(apart <= 1e-4 * np.fmax.reduce(np.abs(one)))
+    return bool(apart <= 1e-3 * np.fmax.reduce(np.abs(one)))

@@ -6,7 +6,7 @@ from pathlib import Path
 from labrig.errors import LabrigError
 from labrig.importers import limits
 from labrig.importers.curves.curve import Curve, make_curve
-from labrig.importers.curves.pieces import cut
+from labrig.importers.curves.pieces import FEWEST_ROWS, cut
 from labrig.importers.curves.plan import Plan, make_plans
 from labrig.importers.formats import tdms
 from labrig.importers.formats.text_blocks import read_text_blocks
@@ -18,7 +18,6 @@ from labrig.importers.tables.dialect import Dialect
 from labrig.importers.tables.scanner import Scanner
 from labrig.model import Rig
 
-_FEWEST_ROWS = 3
 _SIZEABLE_ROWS = 100  # a shorter table beside a curve is a list of results or peaks
 _GLANCE_ROWS = 20_000
 
@@ -76,10 +75,10 @@ class Reading:
             elif is_sizeable or is_alike:
                 reason = block.problem or "it has other columns than the longest table."
                 doubts.append(f"The table at {block.place} was not read: {reason}")
-        scraps = [curve for curve in curves if curve.rows < _FEWEST_ROWS]
-        curves = [curve for curve in curves if curve.rows >= _FEWEST_ROWS]
+        scraps = [curve for curve in curves if curve.rows < FEWEST_ROWS]
+        curves = [curve for curve in curves if curve.rows >= FEWEST_ROWS]
         if not curves:
-            raise LabrigError(f"a curve needs at least {_FEWEST_ROWS} rows of numbers.")
+            raise LabrigError(f"a curve needs at least {FEWEST_ROWS} rows of numbers.")
         for scrap in scraps[:3]:
             line = scrap.piece.starts[0].line
             doubts.append(f"The numbers at line {line} do not continue a curve, and were left out.")

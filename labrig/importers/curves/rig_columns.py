@@ -30,15 +30,14 @@ def rig_columns(
             f"{len(rig.deflection)} times, in their order."
         )
     given = [options.load, *(options.deflection or [None] * len(rig.deflection))]
+    numbered = _by_number(signals, rig) or _by_place(block, signals, time, rig)
     found = []
     for wanted, (name, sensor) in zip(given, rig.sensors.items(), strict=True):
         option = "--load" if name == "load" else "--deflection"
         if wanted:
             matches = named(signals, wanted, option)
         else:
-            matches = _by_name(signals, name, sensor) or _by_place(
-                block, signals, time, sensor, rig
-            )
+            matches = _by_name(signals, name, sensor) or numbered.get(str(sensor.channel), [])
         if len(matches) != 1 or matches[0] in found:
             raise LabrigError(
                 f"it is not clear which column is the rig's {name} (channel {sensor.channel}). "
@@ -62,21 +61,32 @@ def _by_name(signals: Sequence[Column], name: str, sensor: Sensor) -> list[Colum
     ]
 
 
+def _by_number(signals: Sequence[Column], rig: Rig) -> dict[str, list[Column]]:
+    """Channel 2 is the column "ch2" or "Analog2", if every channel has such a column."""
+    found = {
+        str(sensor.channel): [
+            column
+            for column in signals
+            if re.fullmatch(r"(ch|chan|channel|a|ai|analog|v|voltage) \d+", fold(column.name))
+            and fold(column.name).endswith(f" {sensor.channel}")
+        ]
+        for sensor in rig.sensors.values()
+    }
+    return found if all(found.values()) else {}
+
+
 def _by_place(
-    block: Block, signals: Sequence[Column], time: Column | None, sensor: Sensor, rig: Rig
-) -> list[Column]:
-    """A numbered channel counts the signal columns from 0, but only if none is left over.
+    block: Block, signals: Sequence[Column], time: Column | None, rig: Rig
+) -> dict[str, list[Column]]:
+    """Numbered channels take the signal columns in their order, but only if none is left over.
 
     Otherwise a clock that the device or the logger added could shift them all by one.
     """
-    channels = [str(other.channel) for other in rig.sensors.values()]
-    if not all(map(str.isdigit, channels)):
-        return []
-    order = sorted(channels, key=int)
-    fields = [c for c in signals if c != time and not _counts_up(block, c)]
-    if len(fields) != len(order):
-        return []
-    return [fields[order.index(str(sensor.channel))]]
+    channels = [str(sensor.channel) for sensor in rig.sensors.values()]
+    fields = [column for column in signals if column != time and not _counts_up(block, column)]
+    if not all(map(str.isdecimal, channels)) or len(fields) != len(channels):
+        return {}
+    return {n: [column] for n, column in zip(sorted(channels, key=int), fields, strict=True)}
 
 
 def _counts_up(block: Block, column: Column) -> bool:

@@ -32,6 +32,7 @@ def read_text_blocks(
     is_labview = lines[0].startswith("LabVIEW Measurement")
     if is_labview and len(lines[0]) > 19 and lines[0][19] in "\t,;":
         separator = lines[0][19]
+    size = 0 if most_chunks else file.path.stat().st_size
     stated = declared_mark(lines)
     dialect = Dialect(
         separator,
@@ -39,10 +40,10 @@ def read_text_blocks(
         cache(lambda: _mark_further_on(file, separator) or stated),
         is_one_test=is_labview or lines[0].startswith("MTS793"),
         is_labview=is_labview,
+        size=size,
     )
     scanner = Scanner(dialect, select)
-    is_large = most_chunks is None and file.path.stat().st_size > PANDAS_BYTES
-    _Feeder(file, separator, scanner, is_large).feed(islice(file.chunks(), most_chunks))
+    _Feeder(file, separator, scanner, size > PANDAS_BYTES).feed(islice(file.chunks(), most_chunks))
     return scanner.finish()
 
 

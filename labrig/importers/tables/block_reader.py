@@ -1,12 +1,11 @@
 """Turning a block's rows into columns of numbers."""
 
 import math
-from array import array
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from labrig.importers.tables.block import Block, Flaw, Values
+from labrig.importers.tables.block import Block, Flaw
 from labrig.importers.tables.bulk import BulkLayout, BulkRows
 from labrig.importers.tables.cells import (
     Cell,
@@ -21,6 +20,7 @@ from labrig.importers.tables.cells import (
 )
 from labrig.importers.tables.clock import Clock
 from labrig.importers.tables.dialect import SPACES, Dialect
+from labrig.importers.tables.growing_column import GrowingColumn
 from labrig.importers.tables.shape import Shape
 
 _FLAWS_KEPT = 1000
@@ -34,8 +34,8 @@ class BlockReader:
     ) -> None:
         self.block, self.shape, self._dialect = block, shape, dialect
         self._clocks = {i: Clock() for i in wanted if block.columns[i].is_clock}
-        self._latest = {i: array("d") for i in sorted(wanted)}
-        self._parts: dict[int, list[Values]] = {i: [] for i in wanted}
+        line_bytes = 1 + len(block.sample[-1].text)
+        self._values = {i: GrowingColumn(dialect.size // line_bytes) for i in sorted(wanted)}
         self._marks = self._marks_from_sample()
         titled = [column.index + 1 for column in block.columns if column.title or column.unit]
         self._named_width = max(titled, default=shape.width)
@@ -46,8 +46,8 @@ class BlockReader:
 
     def add(self, row: Row) -> None:
         cells = self._placed_cells(row)
-        for index, latest in self._latest.items():
-            latest.append(self._read(cells[index], index, row) if index < len(cells) else math.nan)
+        for index, column in self._values.items():
+            column.append(self._read(cells[index], index, row) if index < len(cells) else math.nan)
         self.block.rows += 1
 
     def add_bulk(self, parsed: BulkRows) -> bool:
@@ -60,9 +60,8 @@ class BlockReader:
                     return False
                 seconds = np.array(each, dtype=np.float64)
             values[index] = seconds
-        self._flush()
-        for index, parts in self._parts.items():
-            parts.append(values[index])
+        for index, column in self._values.items():
+            column.extend(values[index])
         self.block.rows += parsed.rows
         return True
 
@@ -71,10 +70,8 @@ class BlockReader:
             self.block.flaws.append(Flaw(self.block.rows, kind, example))
 
     def finish(self) -> Block:
-        self._flush()
-        for index, parts in self._parts.items():
-            values = np.concatenate(parts) if parts else np.empty(0)
-            parts.clear()
+        for index, column in self._values.items():
+            values = column.finish()
             clock = self._clocks.get(index)
             self.block.values[index] = clock.finish(values) if clock else values
         self.block.marks = {mark for mark in self._marks.values() if mark}
@@ -86,23 +83,17 @@ class BlockReader:
             )
         return self.block
 
-    def _flush(self) -> None:
-        for index, latest in self._latest.items():
-            if latest:
-                self._parts[index].append(np.array(latest))
-                del latest[:]
-
     def _placed_cells(self, row: Row) -> Sequence[Cell]:
         """The row's cells, or none if they may stand under the wrong names."""
         count, usual = len(row.cells), self.shape.width
-        if count == usual or not self._latest:
+        if count == usual or not self._values:
             return row.cells
         extra = any(content(cell) is Content.NUMBER for cell in row.cells[self._named_width :])
         example = f"line {row.line} has {count} cells, not {usual}"
         if (count > usual and extra) or (count < usual and self._dialect.separator == SPACES):
             self._garble("Rows with the wrong number of cells were left out", example)
             return ()
-        if max(self._latest) < count <= max(self.shape.numeric):
+        if max(self._values) < count <= max(self.shape.numeric):
             self.flaw("Rows lack some cells, so their values may be cut or misplaced", example)
         return row.cells
 
@@ -129,7 +120,7 @@ class BlockReader:
             self._garbled.append(example)
 
     def _marks_from_sample(self) -> dict[int, str | None]:
-        evidence = {index: MarkEvidence() for index in self.shape.numeric | set(self._latest)}
+        evidence = {index: MarkEvidence() for index in self.shape.numeric | set(self._values)}
         for row in self.block.sample:
             for index, cell in enumerate(row.cells):
                 if index in evidence:
@@ -137,7 +128,7 @@ class BlockReader:
         return {
             index: self._dialect.decimal
             or decimal_mark(evidence[index], evidence.values(), self._dialect.separator)
-            for index in self._latest
+            for index in self._values
             if index not in self._clocks
         }
 

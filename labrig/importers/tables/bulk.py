@@ -56,7 +56,7 @@ class BulkRows(NamedTuple):
 def parse_rows(data: bytes, layout: BulkLayout, with_pandas: bool) -> BulkRows | None:
     """Parse whole lines, or return None if any of them needs a closer look."""
     codes = np.frombuffer(data, np.uint8)
-    if b"\0" in data or not data.strip():
+    if b"\0" in data or data.isspace():
         return None
     lines = int(np.count_nonzero(codes == 10))
     separators = int(np.count_nonzero(codes == ord(layout.separator)))
@@ -91,7 +91,7 @@ def _quoted_commas(codes: _Codes, cells: int) -> NDArray[np.intp]:
     places = np.flatnonzero((codes[1:] == ord(",")) & ~quotes[:-1]) + 1
     if np.count_nonzero(quotes) == 2 * cells:
         return places
-    return places[np.searchsorted(np.flatnonzero(quotes), places) % 2 == 1]
+    return np.compress(np.searchsorted(np.flatnonzero(quotes), places) % 2 == 1, places)
 
 
 def _count_groups(codes: _Codes, places: NDArray[np.intp]) -> int:
@@ -146,7 +146,7 @@ def _with_pandas(data: bytes, layout: BulkLayout, thousands: str | None) -> dict
         skipinitialspace=not is_spaced and b" " in data,  # it slows pandas down
         keep_default_na=False,
         na_values=_GAPS,
-        encoding="utf-8" if data.isascii() else "latin-1",
+        encoding_errors="replace",
         low_memory=False,
     )
     if is_spaced and (table.shape[1] != layout.width or table.iloc[:, -1].isna().any()):

@@ -44,7 +44,7 @@ _MISSING = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|n\.a\.|#n/a|null|none|[-–
 CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|\d\d? [A-Za-z]{3,9} \d{4})"
     r"(?:[T_]|,? +|$))?"
-    r"(?:(?P<first>\d{1,4}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?)?"
+    r"(?:(?P<first>\d{1,4}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d{1,25}))?)?"
     r" ?(?P<half>[AaPp]\.? ?[Mm]\.?)? ?(?P<zone>Z|[-+]\d\d:?\d\d)?",
     re.ASCII,
 )

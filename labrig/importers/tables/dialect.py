@@ -21,6 +21,7 @@ class Dialect:
 
     `find_mark` looks further for the decimal mark when the rows so far leave it open.
     `is_one_test` says that a repeated heading never starts another specimen.
+    `size` is the bytes of text that will be read, if known.
     """
 
     separator: str = ""
@@ -28,6 +29,7 @@ class Dialect:
     find_mark: Callable[[], str | None] = _no_mark
     is_one_test: bool = False
     is_labview: bool = False
+    size: int = 0
 
 
 def split_line(line: str, separator: str) -> list[str]:

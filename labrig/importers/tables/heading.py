@@ -10,6 +10,7 @@ from labrig.importers.tables.titles import is_unit, known_unit, split_title, sta
 from labrig.importers.tables.vocabulary import is_familiar
 
 _ROWS_SEARCHED = 40
+_LONGEST_RESPLIT = 5000
 _NO_UNIT = re.compile(r"[(\[]?[-–—/ ]*[)\]]?")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
@@ -93,7 +94,8 @@ def find_heading(
     if not any(found):
         return None
     over = rows[names - 1] if names else None
-    found.append(None if over is units else over)
+    is_adjacent = over and names and over.line == rows[names].line - 1
+    found.append(over if is_adjacent and over is not units else None)
     texts = [_texts(row) if row else [] for row in found]
     columns = [
         titled_column(index, *(cells[index] if index < len(cells) else "" for cells in texts))
@@ -149,17 +151,16 @@ def split_titles(row: Row, width: int, separator: str) -> list[str]:
     """Split a row of titles into `width` cells, even if it is not parted as the numbers are."""
     if not separator:
         return _texts(row)
-    text = (
-        re.sub(r"^(#+|%|//) *", "", row.text)
-        if len(row.text) > 2 and row.text[1] != separator
-        else row.text
-    )
+    text = row.text
+    if (comment := re.match(r"(#+|%|//) *", text)) and text[comment.end() :][:1] != separator:
+        text = text[comment.end() :]
     cells = split_line(text, separator)
-    if separator != SPACES and len(cells) > 1:
+    if (separator != SPACES and len(cells) > 1) or len(text) > _LONGEST_RESPLIT:
         return cells
     ways = [split_line(text.strip(), other) for other in SEPARATORS[:-1]]
     words = split_line(text, SPACES)
     ways += [
+        words if '"' in text else [],
         re.split(r"\s{2,}", text.strip()),
         re.findall(r"\S[^()\[\]]*[)\]]|\S+", text),
         re.findall(r"\S+(?: [(\[][^()\[\]]*[)\]])?", text),

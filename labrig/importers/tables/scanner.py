@@ -7,12 +7,12 @@ from labrig.importers import limits
 from labrig.importers.tables import labview
 from labrig.importers.tables.block import Block, Start
 from labrig.importers.tables.block_reader import BlockReader
-from labrig.importers.tables.cells import Content, Row, content, typed_unit
+from labrig.importers.tables.cells import Cell, Content, Row, cell_text, content, typed_unit
 from labrig.importers.tables.dialect import Dialect
 from labrig.importers.tables.heading import Column, Heading, find_heading, with_contents
-from labrig.importers.tables.shape import Shape, could_be_data
+from labrig.importers.tables.shape import Shape, could_be_data, is_odd_first_row
 from labrig.importers.tables.titles import known_unit
-from labrig.importers.tables.vocabulary import is_familiar
+from labrig.importers.tables.vocabulary import is_familiar, is_summary
 
 SAMPLE_ROWS = 32
 Select = Callable[[Block], Collection[int]]
@@ -81,7 +81,7 @@ class Scanner:
     def finish(self) -> list[Block]:
         self._end_trial()
         if self._current:
-            self._report_skipped(self._current, self._text[:1])
+            _report_skipped(self._current, self._text[:1])
         return [reader.finish() for reader in self._readers]
 
     def _is_labview_text(self, row: Row, contents: Sequence[Content]) -> bool:
@@ -106,8 +106,6 @@ class Scanner:
             return False
         if len(self._trial) < 3 and self._shape.is_contradicted(contents):
             return False
-        if len(self._trial) == 1 and not could_be_data(row, contents) and not self._text:
-            return False
         self._shape.learn(contents)
         self._trial.append(row)
         if len(self._trial) == SAMPLE_ROWS:
@@ -116,7 +114,10 @@ class Scanner:
 
     def _end_trial(self) -> None:
         rows, self._trial = self._trial, []
-        if len(rows) == 1:
+        if len(rows) > 3 and is_odd_first_row(rows):
+            self._note(rows.pop(0))
+            self._shape = Shape.of_rows(rows)
+        if len(rows) == 1 and (self._shape.words or not self._heading(rows, self._shape)):
             self._note(rows[0])
         elif rows:
             self._open_block(rows)
@@ -137,7 +138,7 @@ class Scanner:
         if heading:
             self._by_names[heading.key] = self._current
             below = [row for row in text if row.line > heading.last_line]
-            self._report_skipped(self._current, below)
+            _report_skipped(self._current, below)
         if block.problem and len(rows) < SAMPLE_ROWS:
             self._header = list(block.starts[0].text)
             self._record(rows)
@@ -150,7 +151,7 @@ class Scanner:
             index: [row.cells[index] for row in rows[:8] if index < len(row.cells)]
             for index in self._shape.numeric
         }
-        clocks = {index for index in cells if Content.CLOCK in map(content, cells[index][:3])}
+        clocks = {index for index in cells if _are_clock_times(cells[index])}
         units = {index: typed_unit(cells[index]) for index in cells}
         return Block(
             with_contents(columns, clocks, units),
@@ -203,7 +204,20 @@ class Scanner:
         if self._starts > limits.TABLES:
             raise LabrigError(f"text breaks the numbers into more than {limits.TABLES:,} pieces.")
 
-    def _report_skipped(self, reader: BlockReader, rows: Sequence[Row]) -> None:
-        for row in rows:
-            if content(next(c for c in row.cells if c != "")) is Content.NUMBER:
-                reader.flaw("Lines that are not whole rows were left out", f"line {row.line}")
+
+def _are_clock_times(cells: Sequence[Cell]) -> bool:
+    contents = [content(cell) for cell in cells]
+    return contents.count(Content.CLOCK) > contents.count(Content.NUMBER)
+
+
+def _report_skipped(reader: BlockReader, rows: Sequence[Row]) -> None:
+    """Name the lines next to a block that look like damaged rows of it, and not like its totals."""
+    for row in rows:
+        filled = [cell for cell in row.cells if cell != ""]
+        numbers = sum(content(cell) is Content.NUMBER for cell in filled)
+        is_row = content(filled[0]) is Content.NUMBER or (
+            len(row.cells) == reader.shape.width and numbers >= len(filled) / 2
+        )
+        if is_row and not is_summary(cell_text(filled[0])):
+            example = f"line {row.line}, '{row.text[:40]}'"
+            reader.flaw("Lines that are not whole rows were left out", example)

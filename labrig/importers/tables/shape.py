@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from labrig.importers.tables.cells import Content, Row, cell_text
+from labrig.importers.tables.cells import Content, Row, cell_text, content
 from labrig.importers.tables.vocabulary import is_summary
 
 _MEASURED = (Content.NUMBER, Content.CLOCK)
@@ -14,6 +14,13 @@ def could_be_data(row: Row, contents: Sequence[Content]) -> bool:
         return False
     label = next(cell_text(cell) for cell in row.cells if cell != "")
     return not (label.startswith(("#", "//", "%")) or is_summary(label))
+
+
+def is_odd_first_row(rows: Sequence[Row]) -> bool:
+    """A log that was opened in mid-line starts with a row whose cells are not in their places."""
+    widths = {len(row.cells) for row in rows[1:]}
+    first, second = (sum(content(cell) in _MEASURED for cell in row.cells) for row in rows[:2])
+    return len(widths) == 1 and len(rows[0].cells) not in widths and first != second
 
 
 @dataclass
@@ -28,6 +35,13 @@ class Shape:
     def of(cls, contents: Sequence[Content]) -> "Shape":
         shape = cls(len(contents), set(), set())
         shape.learn(contents)
+        return shape
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Row]) -> "Shape":
+        shape = cls(len(rows[0].cells), set(), set())
+        for row in rows:
+            shape.learn([content(cell) for cell in row.cells])
         return shape
 
     def learn(self, contents: Sequence[Content]) -> None:

@@ -24,8 +24,9 @@ _SPELLINGS = {
         "MPa": "мпа",
         "%": "pct percent",
     }.items()
-    for spelling in spellings.split()
+    for spelling in (unit.lower(), *spellings.split())
 }
+_SPELLINGS |= {unit: unit for unit in ("lb", "lbs", "psi", "ksi", "kip", "kips", "kg", "cm")}
 # Units that labrig does not convert, but that mark a row or a suffix as units.
 _OTHER = re.compile(
     r"%|‰|°[CF]?|deg ?[CF]?|rad|m?A|k?W|m?[Ll]|[μu](ε|e|strain)|(micro)?strain|counts?|cycles?"

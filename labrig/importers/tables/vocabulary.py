@@ -5,7 +5,7 @@ Czech, Hungarian, Romanian, Turkish, Greek, Russian, Japanese, Chinese and Korea
 """
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from labrig.importers.tables.titles import fold
 
@@ -47,23 +47,26 @@ DEFLECTION = Words(
     "recorrido_estándar carrera_estándar standaardweg droga_standardowa standardní_dráha"
 )
 TRAVEL = Words(
-    "displ* disp extension ext elongation travel stroke deform* distance compression movement "
-    "*weg *verschiebung* *verformung* *verlängerung* längenänderung *dehnung stauchung hub "
-    "déplacement allongement course desplaz* alargamiento recorrido carrera desloc* alongamento "
-    "extensão curso spostamento allungamento estensione corsa *verplaatsing* verlenging rek "
-    "förskjutning förlängning forskyvning forskydning forlængelse siirtymä venymä przemieszcz* "
-    "wydłużenie odkształcenie droga posun* prodloužení protažení dráha elmozdulás nyúlás deplas* "
-    "alungire uzama* yer_değiştirme μετατόπιση επιμήκυνση перемещение удлинение деформация ход "
-    "変位 ストローク 伸び 変形 移動量 位移 变形 變形 變位 伸长 伸長 行程 변위 변형 연신"
+    "displ* disp extension travel distance movement compression *weg *verschiebung* déplacement "
+    "course desplaz* recorrido carrera desloc* extensão curso spostamento estensione corsa "
+    "*verplaatsing* förskjutning forskyvning forskydning siirtymä przemieszcz* droga posun* dráha "
+    "elmozdulás deplas* uzama* yer_değiştirme μετατόπιση перемещение ход 変位 移動量 位移 變位 변위"
+)
+DEFORMATION = Words(
+    "deform* elongation change_in_length delta_l dl δl *verformung* *verlängerung* längenänderung "
+    "*dehnung stauchung allongement alargamiento alongamento allungamento verlenging rek "
+    "förlängning forlængelse venymä wydłużenie odkształcenie prodloužení protažení nyúlás alungire "
+    "επιμήκυνση удлинение деформация 伸び 変形 变形 變形 伸长 伸長 변형 연신"
 )
 MACHINE = Words(
-    "crosshead* cross_head xhead machine actuat* piston ram position pos *travers* maschine* "
-    "kolben* vérin actuador atuador attuatore cruceta travessa posición posição posizione positie "
-    "pozycja poloha příčník* konum pozisyon траверс* положение クロスヘッド 横梁 橫樑 位置 위치"
+    "crosshead* cross_head xhead stroke machine actuat* piston ram position pos *travers* "
+    "maschine* kolben* hub vérin actuador atuador attuatore cruceta travessa posición posição "
+    "posizione positie pozycja poloha příčník* konum pozisyon траверс* положение "
+    "ストローク クロスヘッド 行程 横梁 橫樑 位置 위치"
 )
 SENSOR = Words(
-    "lvdt* *extensom* estensim* ekstensom* clip* pot potentiom* stringpot transducer dial encoder "
-    "*aufnehmer* 伸び計 引伸计 引伸計"
+    "lvdt* *extensom* ext estensim* ekstensom* clip* pot potentiom* stringpot transducer dial "
+    "encoder capteur *aufnehmer* 伸び計 引伸计 引伸計"
 )
 TIME = Words(
     "time* *time elapsed clock t millis *zeit* temps durée tiempo tempo tijd tid aika czas čas idő "
@@ -84,14 +87,15 @@ DIMENSION = Words(
 )
 RATE = Words("rate speed velocity *geschwindigkeit vitesse velocidad* velocità 速度 速率")
 RESULT = Words(
-    "max maxim* min minim* fmax peak valley yield ultimate break at bei *bruch* höchst* rupture "
+    "max maxim* min minim* fmax peak valley yield ultimate break *bruch* höchst* rupture "
     "rotura rottura ruptura massim* maks* макс* 最大 最小 破断 断裂 降伏 屈服 峰值 최대"
 )
 DERIVED = Words("corrected correct* korrigiert* corrig* corregid* corrett* nominal* filtered 補正")
 MEAN = Words("mean average avg mittel* moyen* promedio medio media 平均")
 SIDE = Words(
     "left right top bottom front back rear upper lower north south east west links rechts oben "
-    "unten vorne hinten gauche droit* izquierd* derech* lateral transverse horizontal vertical 左 右"
+    "unten vorne hinten gauche droit* izquierd* derech* lateral transverse horizontal vertical "
+    "左 右"
 )
 STRESS_OR_STRAIN = Words(
     "stress strain *spannung contrainte 応力 应力 應力 ひずみ 应变 應變 圧力 压力"
@@ -99,9 +103,10 @@ STRESS_OR_STRAIN = Words(
 
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|media|promedio"
-    r"|median|s ?d|std?( ?dev)?|standard ?(deviation|abweichung)|ecart type|c ?o ?v|cv|range|count"
-    r"|coefficient of variation|max(imum)?|min(imum)?"
-    r"|平均[値值]?|合計|合计|標準偏差|标准差|最大[値值]?|最小[値值]?)( value| \d sd)?"
+    r"|median|s ?d|std?( ?dev)?|standard ?(deviation|abweichung)|ecart type|c ?o ?v|cv|range"
+    r"|count|coefficient of variation|max(imum)?|min(imum)?"
+    r"|平均[値值]?|合計|合计|標準偏差|标准差|最大[値值]?|最小[値值]?)"
+    r"( value| \d sd)?"
 )
 
 
@@ -110,13 +115,16 @@ def is_summary(label: str) -> bool:
     return len(label) < 40 and bool(_SUMMARY.fullmatch(fold(label)))
 
 
+@lru_cache(maxsize=1024)
 def is_familiar(name: str) -> bool:
-    return any(name in words for words in (LOAD, DEFLECTION, TRAVEL, MACHINE, SENSOR, TIME))
+    lists = (LOAD, DEFLECTION, TRAVEL, DEFORMATION, MACHINE, SENSOR, TIME)
+    return any(name in words for words in lists)
 
 
 def count_familiar(text: str) -> int:
     """Count the known names that are not plain ASCII. They show a code page to be the right one."""
-    names = {name for name in re.findall(r"\w+", text)[:300] if not name.isascii()}
+    cells = re.findall(r'[^\t\n;,|"()\[\]]+', text)[:300]
+    names = {name.strip() for name in cells if not name.isascii()}
     # A single Chinese character turns up by chance in a wrong code page.
     return sum(
         is_familiar(name) and (len(name) < 4 or is_familiar(name.replace("力", "")))
