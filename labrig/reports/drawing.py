@@ -4,6 +4,7 @@ import io
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from labrig.storage.atomic import atomic_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -84,14 +86,12 @@ def add_axes(
     figure: "Figure", x: str, y: str, *, title: str = "", simulated: bool = False, legend: int = 0
 ) -> "Axes":
     """Add labelled axes, with room below them for `legend` lines."""
-    from matplotlib.ticker import FuncFormatter
-
     width, height = figure.get_size_inches()
     left, bottom, top = 0.75 / width, (0.45 + 0.17 * legend) / height, 1 - 0.24 / height
     axes = figure.add_axes((left, bottom, 1 - left - 0.2 / width, top - bottom))
     axes.set(xlabel=shortened(x, 70), ylabel=shortened(y, 44))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 12) + 0:,.10g}"))
+        axis.set_major_formatter(partial(_tick_label, axis))
     above = top + 0.08 / height
     figure.text(left, above, shortened(title, 60), weight="bold")
     if simulated:
@@ -118,6 +118,13 @@ def shortened(text: str, most: int) -> str:
     """Cut the middle out of a long name, since names mostly differ at their ends."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def _tick_label(axis: "Axis", value: float, _: int) -> str:
+    """Give all of an axis's ticks the same decimals, and thousands their commas."""
+    ticks = axis.get_majorticklocs()
+    decimals = next(d for d in range(13) if d == 12 or (abs(ticks.round(d) - ticks) < 1e-11).all())
+    return f"{round(value, decimals) + 0:,.{decimals}f}"
 
 
 def _make_legible(text: Any) -> None:

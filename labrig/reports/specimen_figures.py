@@ -40,13 +40,13 @@ def construction_chart(traces: Traces, units: Units | str) -> Chart:
     name = traces.reduction.run.specimen.id
     construction = ", with the offset yield" if traces.reduction.curve.yield_load else ""
     caption = f"Load against deflection of {name}{construction}."
-    return Chart(f"{name}-curve", caption, partial(_construction, traces, units), (6.8, 3.9))
+    return Chart(f"{name}-curve", caption, partial(_construction, traces, units), (6.8, 3.5))
 
 
 def pacing_chart(traces: Traces, pacing: Pacing, units: Units | str) -> Chart:
     name = traces.reduction.run.specimen.id
     caption = f"Pacing of {name}." if pacing.rate else f"Deflection of {name} against time."
-    return Chart(f"{name}-pacing", caption, partial(_pacing, traces, pacing, units), (6.8, 2.3))
+    return Chart(f"{name}-pacing", caption, partial(_pacing, traces, pacing, units), (6.8, 2.2))
 
 
 def _construction(traces: Traces, units: Units | str, figure: "Figure") -> None:
@@ -57,7 +57,7 @@ def _construction(traces: Traces, units: Units | str, figure: "Figure") -> None:
         f"Load ({unit_label('force', units)})",
         title=run.specimen.id,
         simulated=run.simulated,
-        legend=3,
+        legend=3 if traces.cycles else 2,
     )
 
     def plot(deflection: Any, load: Any, *shape: str, **look: Any) -> Any:

@@ -5,6 +5,8 @@ from labrig.analysis.series.filters import select
 from labrig.analysis.series.groups import Group, Question, group_statistics
 from labrig.analysis.series.reading import read_series
 from labrig.analysis.series.runs import series_of
+from labrig.analysis.series.studies import Studies
+from labrig.analysis.series.summary import summarize_group
 from labrig.analysis.series.table import Series
 
 __all__ = [
@@ -12,9 +14,11 @@ __all__ = [
     "Group",
     "Question",
     "Series",
+    "Studies",
     "design_value",
     "group_statistics",
     "read_series",
     "select",
     "series_of",
+    "summarize_group",
 ]

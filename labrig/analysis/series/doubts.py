@@ -50,6 +50,15 @@ def specimens(rows: Sequence[Row], column: Column) -> Iterator[str]:
         )
     if doubtful := [row.specimen for row in rows if row.warnings]:
         yield f"Counted, though the result carries a warning of its own: {listed(doubtful)}."
+    if "gravity" in column.words:
+        members = (
+            ("tenon", "mortise", "block") if "base" in column.words else column.words.split()[:1]
+        )
+        bases = {str(row.cells.get(f"{m}_volume_basis", "")) for row in rows for m in members} - {
+            ""
+        }
+        if len(bases) > 1:
+            yield f"Gravities on different volumes are pooled: {listed(sorted(bases))}."
     names = Counter(row.specimen for row in rows if not row.specimen.startswith("line "))
     if repeated := [name for name, count in names.items() if count > 1]:
         yield f"Each of these names is counted more than once: {listed(repeated)}."

@@ -51,6 +51,11 @@ class Group:
         return any(row.simulated for row in self.rows)
 
     @property
+    def members(self) -> list[Row]:
+        """The specimens that count, and then those that are left out."""
+        return [*self.rows, *(each.row for each in self.left_out)]
+
+    @property
     def name(self) -> str:
         return ", ".join(f"{name} = {shown_key(value)}" for name, value in self.key.items())
 
@@ -103,6 +108,10 @@ def kept_apart(series: Series, question: Question) -> list[str]:
     asked = {plain(name) for name in question.by}
     names = ["unit"] if question.pool else ["protocol", "simulated", "unit", "table"]
     return [n for n in names if n not in asked and len({r.kind.get(n) for r in series.rows}) > 1]
+
+
+def counted(rows: Sequence[Row], include_retests: bool, column: Column | None = None) -> list[Row]:
+    return [row for row in rows if not why_left_out(row, include_retests, column)]
 
 
 def why_left_out(row: Row, include_retests: bool, column: Column | None = None) -> str:

@@ -43,13 +43,16 @@ def read_series(
     request: Request | None = None,
     units: Units | str = Units.US,
     progress: Progress | None = None,
+    *,
+    parallel: bool = False,
 ) -> Series:
     """Read files and folders. Runs are reduced afresh, into `units`; a table keeps its own units.
 
     A file that gives no result is named in `failures`, and the rest go on.
     """
     files = find_files(map(Path, paths), prefer_runs=True)
-    return joined(part.series for part in read_parts(files, request, units, progress))
+    parts = read_parts(files, request, units, progress, parallel=parallel)
+    return joined(part.series for part in parts)
 
 
 def read_parts(

@@ -4,19 +4,27 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
+from labrig.analysis.prediction import predict
 from labrig.analysis.reduction import Reduction
 from labrig.analysis.series.table import Cell, Column, Row, Series, joined
 from labrig.analysis.summary import summarize
 from labrig.model import Field, Run
-from labrig.reduction import CurveResult
+from labrig.reduction import load_at
 from labrig.statistics.kessel import KESSEL_SLIP
 from labrig.units import Units, to_display, unit_label
 
 SLIP_LOAD = "load_at_1_5_mm"
 RATIO = "yield_to_ultimate"
-_LABELS = {SLIP_LOAD: "Load at 1.5 mm", RATIO: "Yield / ultimate"}
+PREDICTED = "measured_over_predicted"
+_LABELS = {
+    SLIP_LOAD: "Load at 1.5 mm",
+    RATIO: "Yield / ultimate",
+    PREDICTED: "Measured / predicted",
+    "end_distance_d": "End distance / D",
+    "edge_distance_d": "Edge distance / D",
+    "spacing_d": "Spacing / D",
+}
+_NUMBERS = {*_LABELS, "samples", "fit_r_squared"}
 _NOT_COLUMNS = {"units", "results", "notes", "warnings"}
 
 
@@ -30,9 +38,15 @@ def reduced_row(reduction: Reduction, units: Units | str) -> Series:
     summary = summarize(reduction, units)
     values = {name: value for name, value in summary.items() if name not in _NOT_COLUMNS}
     curve = reduction.curve
-    slip_load = _load_at(curve, KESSEL_SLIP)
+    slip_load = load_at(curve, KESSEL_SLIP)
     values[SLIP_LOAD] = None if slip_load is None else to_display(slip_load, "force", units)
     values[RATIO] = curve.yield_load and curve.yield_load / curve.ultimate_load
+    specimen = reduction.run.specimen
+    prediction = predict(specimen)
+    values[PREDICTED] = prediction and prediction.ratio(reduction.values)
+    for name in ("end_distance", "edge_distance", "spacing"):
+        if (distance := specimen.number(name)) and (diameter := specimen.number("diameter")):
+            values[f"{name}_d"] = distance / diameter
     values["warnings"] = " ".join(reduction.warnings)
     shown = summary["units"] | {SLIP_LOAD: unit_label("force", units)}
     return _series(reduction.run, values, shown, units, reduction.warnings)
@@ -70,7 +84,7 @@ def _series(
     for name, value in more.items():
         own = protocol.results.get(name)
         unit = "%" if name.endswith("moisture_content") else result_units.get(name, "")
-        numeric = bool(unit or own) or type(value) in (int, float, np.float64)
+        numeric = bool(unit or own) or name in _NUMBERS or isinstance(value, float)
         label = own.label if own and name != "yield_stress" else _LABELS.get(name, "")
         columns.setdefault(name, _column(name, label, unit, numeric))
     cells = {n: _cell(v) for n, v in (values | more).items() if v is not None and v != ""}
@@ -103,9 +117,3 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value if isinstance(value, str) else float(value)
-
-
-def _load_at(curve: CurveResult, slip: float) -> float | None:
-    """Read the loading curve at a slip from the start of loading, if it gets that far."""
-    deflection, at = curve.envelope.deflection, curve.start_deflection + slip
-    return float(np.interp(at, deflection, curve.envelope.load)) if at <= deflection[-1] else None

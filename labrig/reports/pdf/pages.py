@@ -39,6 +39,7 @@ from labrig.reports.pdf.vector import ChartFlowable
 from labrig.version import __version__
 
 _MARGIN = 50.0
+_UNBROKEN = 400.0  # points; a taller table may run over the end of a page
 _WRITING = threading.Lock()  # reportlab's fonts are shared by all threads
 _PARAGRAPHS = {
     "body": style(8.5, spaceBefore=2, spaceAfter=4),
@@ -84,12 +85,36 @@ def write_pdf(document: Document, path: Path, reached: Callable[[int], None]) ->
             setter.paragraph(document.subtitle, style(8.5, colour=FAINT, spaceAfter=6)),
         ]
         figures = count(1)
+        made = [_flowables(block, width, setter, figures) for block in document.blocks]
         for place, block in enumerate(document.blocks):
-            story += _flowables(block, width, setter, figures)
+            if isinstance(block, Heading) and block.new_page:
+                story.append(platypus.PageBreak())
+            elif not (place and isinstance(document.blocks[place - 1], Heading)):
+                story.append(platypus.CondPageBreak(_room(document, made, place, width)))
+            story += made[place]
             chapter = block.text if isinstance(block, Heading) and block.level == 1 else ""
             story.append(_Mark(place, chapter, margins, reached))
         story += [setter.paragraph(text, _PARAGRAPHS["note"]) for text in setter.remarks()]
         pdf.build(story)
+
+
+def _room(
+    document: Document, made: list[list[platypus.Flowable]], place: int, width: float
+) -> float:
+    """Give the height that keeps headings with what follows, and a short table in one piece."""
+    room = 0.0
+    for block, flowables in zip(
+        document.blocks[place : place + 4], made[place : place + 4], strict=True
+    ):
+        if isinstance(block, Heading):
+            room += 38 if block.level == 1 else 24
+        elif isinstance(block, Table | Facts) and flowables:
+            long = isinstance(block, Table) and len(block.rows) > 25
+            height = _UNBROKEN if long else flowables[0].wrap(width, _UNBROKEN)[1]
+            return room + (height + 5 if height < _UNBROKEN else 90)
+        else:
+            return room and room + (72 * block.size[1] + 35 if isinstance(block, Chart) else 30)
+    return room
 
 
 def _flowables(
@@ -97,11 +122,9 @@ def _flowables(
 ) -> list[platypus.Flowable]:
     match block:
         case Heading():
-            # A heading needs room for some lines below it, but not for a whole long table.
-            start = platypus.PageBreak() if block.new_page else platypus.CondPageBreak(95)
             heading = setter.paragraph(block.text, _HEADINGS[block.level])
             rule = platypus.HRFlowable(width="100%", color=ACCENT, thickness=1, spaceAfter=4)
-            return [start, heading, rule] if block.level == 1 else [start, heading]
+            return [heading, rule] if block.level == 1 else [heading]
         case Paragraph():
             return [setter.paragraph(block.text, _PARAGRAPHS[block.style])]
         case Table():

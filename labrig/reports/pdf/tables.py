@@ -12,6 +12,7 @@ from labrig.reports.pdf.text import BOLD, FAINT, INK, REGULAR, Typesetter, style
 
 _SIZE = 7.3
 _PAD = 3.0
+_GAP = 8.0  # between a column set to the right and one set to the left
 _LONGEST_WORD = 95.0  # points; a longer one is broken
 _COMMON: list[Any] = [
     ("FONT", (0, 0), (-1, -1), REGULAR, _SIZE),
@@ -26,7 +27,9 @@ _COMMON: list[Any] = [
 
 def table(block: Table, width: float, setter: Typesetter) -> PdfTable:
     numeric = block.numeric()
-    widths, shrink = _widths(block, numeric, width)
+    gaps = _after_numbers(numeric)
+    widths, shrink = _widths(block, numeric, width - _GAP * len(gaps))
+    widths = [each + _GAP * (index in gaps) for index, each in enumerate(widths)]
     looks = {
         (right, font, colour): style(_SIZE * shrink, font, colour, alignment=TA_RIGHT * right)
         for right in (False, True)
@@ -48,6 +51,7 @@ def table(block: Table, width: float, setter: Typesetter) -> PdfTable:
         ("BACKGROUND", (0, 0), (-1, 0), "#eef2f6"),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
     ]
+    commands += [("LEFTPADDING", (c, 0), (c, -1), _PAD + _GAP) for c in gaps]
     if block.summary:
         first = len(cells)
         cells += [line(row, BOLD, REGULAR) for row in block.summary]
@@ -77,6 +81,10 @@ def _made(
     )
 
 
+def _after_numbers(numeric: Sequence[bool]) -> list[int]:
+    return [index for index in range(1, len(numeric)) if numeric[index - 1] and not numeric[index]]
+
+
 def _widths(block: Table, numeric: Sequence[bool], width: float) -> tuple[list[float], float]:
     """Share out the width. If even the longest words do not fit, give a factor for the type."""
     least, wanted = [], []
@@ -88,7 +96,7 @@ def _widths(block: Table, numeric: Sequence[bool], width: float) -> tuple[list[f
             _width(w, font) for t, font in (*texts, (title, BOLD)) for w in (*t.split(), "")
         )
         least.append(max(min(words, _LONGEST_WORD), whole if numeric[index] else 0))
-        wanted.append(max(min(whole, width), least[-1]))
+        wanted.append(max(min(whole, width), least[-1], _width(title, BOLD)))
     margin = 2 * _PAD + 1
     room = width - margin * len(least)
     if sum(least) >= room:

@@ -4,6 +4,7 @@ import unicodedata
 from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.lib.styles import ParagraphStyle
@@ -31,8 +32,13 @@ def register_fonts() -> None:
     pdfmetrics.registerFont(TTFont(BOLD, str(main_font(bold=True))))
 
 
-def style(size: float, font: str = REGULAR, colour: str = INK, **more: object) -> ParagraphStyle:
-    settings = {"fontName": font, "fontSize": size, "leading": 1.32 * size, "textColor": colour}
+def style(size: float, font: str = REGULAR, colour: str = INK, **more: Any) -> ParagraphStyle:
+    settings: dict[str, Any] = {
+        "fontName": font,
+        "fontSize": size,
+        "leading": 1.32 * size,
+        "textColor": colour,
+    }
     return ParagraphStyle("", None, **settings, bulletFontName=font, **more)
 
 

@@ -1,0 +1,107 @@
+"""`labrig report`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labrig.cli import import_options as reading
+from labrig.cli import series_options as shared
+from labrig.cli.options import DiameterOption, ProtocolOption, SetOption, typed_values
+from labrig.cli.output import print_error, print_warning, say
+
+app = typer.Typer()
+
+
+class FigureFormat(StrEnum):
+    SVG = "svg"
+    PNG = "png"
+
+
+@app.command("report")
+def report(
+    paths: shared.PathsArgument,
+    out: Annotated[
+        Path,
+        typer.Option(metavar="FILE", help=".html, .pdf, .xlsx or .csv; .svg or .png for a figure."),
+    ],
+    title: Annotated[str, typer.Option(metavar="TEXT", help="The report's title.")] = "",
+    value: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="What to describe, if not the main result.")
+    ] = None,
+    by: shared.ByOption = None,
+    where: shared.WhereOption = None,
+    include_retests: shared.RetestsOption = False,
+    pool: shared.PoolOption = False,
+    percentile: shared.PercentileOption = "5%",
+    confidence: shared.ConfidenceOption = "75%",
+    mean_confidence: shared.MeanConfidenceOption = "95%",
+    precision: shared.PrecisionOption = "5%",
+    power_law: shared.PowerLawOption = False,
+    series_only: Annotated[
+        bool, typer.Option("--series-only", help="Leave out the pages of each specimen.")
+    ] = False,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Save every figure here too.")
+    ] = None,
+    figure_format: Annotated[
+        FigureFormat, typer.Option(case_sensitive=False, help="Of those figures.")
+    ] = FigureFormat.SVG,
+    protocol: ProtocolOption = None,
+    diameter: DiameterOption = None,
+    values: SetOption = None,
+    load: reading.LoadOption = None,
+    deflection: reading.DeflectionOption = None,
+    load_unit: reading.LoadUnitOption = None,
+    deflection_unit: reading.DeflectionUnitOption = None,
+    decimal: reading.DecimalOption = None,
+    encoding: reading.EncodingOption = None,
+    sheet: reading.SheetOption = None,
+    units: shared.OwnUnitsOption = None,
+) -> None:
+    """Write a report of one specimen or of a series, with its tables and figures."""
+    from labrig.reports import ReportOptions, write_report
+
+    levels = shared.read_levels(
+        percentile=percentile,
+        confidence=confidence,
+        mean_confidence=mean_confidence,
+        precision=precision,
+    )
+    request = shared.read_request(
+        protocol,
+        typed_values(values, diameter),
+        load=load,
+        deflection=deflection,
+        load_unit=load_unit,
+        deflection_unit=deflection_unit,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    options = ReportOptions(
+        units=units,
+        title=title,
+        value=value,
+        by=shared.column_names(by),
+        where=where or (),
+        include_retests=include_retests,
+        pool=pool,
+        levels=levels,
+        power_law=power_law,
+        specimen_pages=not series_only,
+        figures=figures,
+        figure_format=figure_format.value,
+        request=request,
+    )
+    with shared.progress_bar() as progress:
+        written = write_report(paths, out, options, progress)
+    for failure in written.failures:
+        print_error(failure)
+    for warning in written.warnings:
+        print_warning(warning)
+    say(f"Wrote {written.specimens:,} specimen{'s' * (written.specimens != 1)} to {out}")
+    if figures:
+        say(f"Wrote {len(written.figures):,} figures to {figures}")
+    raise typer.Exit(int(bool(written.failures)))

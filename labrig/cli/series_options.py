@@ -1,0 +1,108 @@
+"""What `labrig stats` and `labrig report` share: their options, and their progress bar."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from labrig.errors import LabrigError
+from labrig.units import Units, parse_number
+
+if TYPE_CHECKING:
+    from labrig.analysis import Request
+    from labrig.statistics import Levels
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+PathsArgument = Annotated[
+    list[Path], typer.Argument(help="Run files, tables of results, curve files and folders.")
+]
+ByOption = Annotated[
+    list[str] | None, _option("--by", "COLUMN,COLUMN", "Group by these columns or fields.")
+]
+WhereOption = Annotated[
+    list[str] | None,
+    _option("--where", "CONDITION", "Keep specimens that meet it, such as 'diameter>=19mm'."),
+]
+RetestsOption = Annotated[bool, typer.Option("--include-retests", help="Count retests too.")]
+PoolOption = Annotated[
+    bool, typer.Option("--pool", help="Pool different protocols, tables, simulated and measured.")
+]
+PercentileOption = Annotated[str, _option("--percentile", "PERCENT", "Of the lower limits.")]
+ConfidenceOption = Annotated[str, _option("--confidence", "PERCENT", "Of the lower limits.")]
+MeanConfidenceOption = Annotated[
+    str, _option("--mean-confidence", "PERCENT", "Of the interval of the mean.")
+]
+PrecisionOption = Annotated[
+    str, _option("--precision", "PERCENT", "Wanted of the mean, for the specimens needed.")
+]
+PowerLawOption = Annotated[
+    bool, typer.Option("--power-law", help="Fit the value to the peg's and the base's gravity.")
+]
+OwnUnitsOption = Annotated[
+    Units | None,
+    typer.Option(
+        "--units",
+        case_sensitive=False,
+        help="us (lbf, in, psi) or si (N, mm, MPa). Without it, runs are in us and a table keeps "
+        "its own.",
+    ),
+]
+
+
+def column_names(
+    given: list[str] | None, is_column: Callable[[str], bool] | None = None
+) -> list[str]:
+    """Split at commas, but not inside brackets, nor in what is a column's whole title."""
+    names: list[str] = []
+    for text in given or ():
+        whole = is_column is not None and "," in text and is_column(text)
+        names += [text] if whole else re.split(r",(?![^(\[]*[)\]])", text)
+    return list(dict.fromkeys(name.strip() for name in names if name.strip()))
+
+
+def read_levels(**typed: str) -> "Levels":
+    """Read 75%, 75 and 0.75 alike."""
+    from labrig.statistics import Levels
+
+    fractions = {}
+    for name, text in typed.items():
+        try:
+            number = parse_number(text.strip().removesuffix("%"))
+            fractions[name] = number / 100 if "%" in text or number >= 1 else number
+            Levels(**fractions)
+        except LabrigError as error:
+            raise typer.BadParameter(str(error), param_hint=f"--{name.replace('_', '-')}") from None
+    return Levels(**fractions)
+
+
+def read_request(protocol: str | None, typed: dict[str, str], **reading: Any) -> "Request":
+    from labrig.analysis import Request
+    from labrig.importers import ImportOptions
+    from labrig.model import load_protocol
+
+    options = ImportOptions(**reading | {"deflection": tuple(reading["deflection"] or ())})
+    return Request(load_protocol(protocol) if protocol else None, typed, options)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int, str], None] | None]:
+    """Give a callback that moves a bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Reading", total=None)
+        yield lambda done, total, stage: bar.update(
+            task, completed=done, total=total, description=stage
+        )

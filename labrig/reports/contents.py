@@ -1,0 +1,149 @@
+"""Gathering what a report says, before it takes any one format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from labrig.analysis import Request
+from labrig.analysis.series import (
+    Group,
+    Question,
+    Series,
+    Studies,
+    group_statistics,
+    select,
+    summarize_group,
+)
+from labrig.analysis.series.groups import divide
+from labrig.analysis.series.reading import Progress, read_parts
+from labrig.analysis.series.studies import SPAN_COLUMNS, property_columns
+from labrig.analysis.series.table import Cell, Row, joined
+from labrig.errors import LabrigError
+from labrig.reports.results_table import ResultsTable, results_table
+from labrig.reports.traces import Traces, traces_of
+from labrig.statistics import Levels
+from labrig.units import Units, find_unit
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """Each field is an option of `labrig report`."""
+
+    units: Units | str | None = None
+    """None gives runs in US units, and leaves a table in its own."""
+    title: str = ""
+    value: str | None = None
+    """The column to describe. None takes the protocol's own result, or else a load."""
+    by: Sequence[str] = ()
+    where: Sequence[str] = ()
+    include_retests: bool = False
+    pool: bool = False
+    levels: Levels = field(default_factory=Levels)
+    power_law: bool = False
+    specimen_pages: bool = True
+    figures: Path | None = None
+    """A folder for every figure as a file of its own."""
+    figure_format: str = "svg"
+    request: Request = field(default_factory=Request)
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """The specimens that may be pooled. `summaries` go with `groups`."""
+
+    kind: Mapping[str, Cell | None]
+    table: ResultsTable
+    groups: Sequence[Group]
+    summaries: Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Contents:
+    options: ReportOptions
+    table: ResultsTable
+    """Of all chapters together."""
+    chapters: Sequence[Chapter]
+    traces: Mapping[Row, Traces]
+
+    @property
+    def series(self) -> Series:
+        return self.table.series
+
+    @property
+    def units(self) -> Units:
+        return Units(self.options.units or Units.US)
+
+    @property
+    def banner(self) -> str:
+        simulated = [row.simulated for row in self.series.rows]
+        if all(simulated):
+            return "SIMULATED DATA: not for design"
+        return "CONTAINS SIMULATED DATA: not for design" * any(simulated)
+
+
+def gather(files: Sequence[Path], options: ReportOptions, progress: Progress | None) -> Contents:
+    parts = read_parts(files, options.request, options.units or Units.US, progress, traces_of)
+    everything = joined(part.series for part in parts)
+    if not everything.rows:
+        raise LabrigError("\n".join(["There is nothing to report.", *everything.failures]))
+    kept = [part.kept for part in parts for _ in part.series.rows]
+    series = select(everything, options.where)
+    chosen = set(series.rows)
+    traces = {r: t for r, t in zip(everything.rows, kept, strict=True) if t and r in chosen}
+    question = Question(
+        "", (), options.include_retests, options.pool, options.levels, options.units
+    )
+    chapters = [
+        _chapter(kind, replace(series, rows=tuple(rows)), traces, question, options)
+        for kind, rows in divide(series, question)
+    ]
+    question = replace(chapters[0].table.question, by=options.by)
+    table = results_table(series, question, _own_results(series, traces))
+    return Contents(options, table, chapters, traces)
+
+
+def _chapter(
+    kind: Mapping[str, Cell | None],
+    series: Series,
+    traces: Mapping[Row, Traces],
+    question: Question,
+    options: ReportOptions,
+) -> Chapter:
+    own = _own_results(series, traces)
+    value = series.column(options.value).key if options.value else _main_value(series, own)
+    question = replace(question, value=value, by=options.by)
+    groups = group_statistics(series, question) if value else []
+    span = series.quantity(*SPAN_COLUMNS)
+    spans = {row.cells.get(span.key) for row in series.rows} if span and not span.unit else set()
+    of_joints = series.quantity("pegs", "end_distance_d") is not None
+    wanted = Studies(
+        correlations=any(column.key != value for column in property_columns(series)),
+        span_trend=len(spans - {None}) > 1,
+        power_law=options.power_law,
+        kessel=of_joints and series.quantity("ultimate_load") is not None,
+    )
+    summaries = [summarize_group(series, group, question, wanted) for group in groups]
+    return Chapter(kind, results_table(series, question, own), groups, summaries)
+
+
+def _own_results(series: Series, traces: Mapping[Row, Traces]) -> list[str]:
+    runs = (traces[row].reduction.run for row in series.rows if row in traces)
+    return list(dict.fromkeys(name for run in runs for name in run.protocol.results))
+
+
+def _main_value(series: Series, own: Sequence[str]) -> str:
+    """Choose the column that a reader would look for first; "" if no specimen has a result."""
+    if column := series.quantity("yield_stress", *own, "moment", "yield_load", "ultimate_load"):
+        return column.key
+    filled = [column for column in series.columns if column.numeric and series.is_filled(column)]
+    for kind in ("stress", "moment", "force"):
+        fitting = [c for c in filled if (unit := find_unit(c.unit)) and unit.kind == kind]
+        if fitting := [c for c in fitting if "modul" not in c.words]:
+            return fitting[0].key
+    if all(row.method for row in series.rows):
+        return ""
+    raise LabrigError(
+        f"{series.rows[0].file}: no column is a stress, a moment or a load. Name the one to "
+        f"report with --value. The columns of numbers are: {', '.join(c.key for c in filled)}."
+    )

@@ -1,0 +1,186 @@
+"""A series' results table: one row for each specimen, and summary rows for each group."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from labrig.analysis.series import Question, Series
+from labrig.analysis.series.groups import counted, divide, shown_key
+from labrig.analysis.series.runs import PREDICTED
+from labrig.analysis.series.table import Cell, Column, Row
+from labrig.reports.document import Table
+from labrig.reports.numbers import aligned, level, percent, titled
+from labrig.statistics import describe
+
+_SPECIMEN = (
+    "peg_species", "base_species", "diameter", "shear_span_ratio", "grain", "base_orientation",
+    "end_distance_d", "edge_distance_d", "spacing_d",
+)  # fmt: skip
+_CURVE = (
+    "yield_deflection", "yield_load", "yield_stress", "stiffness", "ultimate_deflection",
+    "ultimate_load",
+)  # fmt: skip
+_MATERIAL = (
+    "base_specific_gravity", "base_moisture_content", "peg_specific_gravity",
+    "peg_moisture_content", "failure_at_yield", "failure_at_ultimate",
+)  # fmt: skip
+MARKS = ("retest", "retest_of", "excluded", "lower_bound", "simulated", "protocol", "warnings")
+_STRENGTH = re.compile(r"load|stress|strength|moment|rupture|\bmor\b|force")
+_MEASURED = re.compile(r"deflection|slip|stiffness|gravity|density|moisture|predicted|ratio$")
+_COLUMNS_ON_PAGE = 9
+
+
+@dataclass(frozen=True)
+class SummaryRow:
+    """`cells` are in the shown units. `key` is that of the group."""
+
+    label: str
+    key: dict[str, Cell | None]
+    cells: dict[str, float]
+
+
+@dataclass(frozen=True)
+class ResultsTable:
+    series: Series
+    question: Question
+    columns: tuple[Column, ...]
+    """Without the specimen's name, which always comes first."""
+
+    def cell(self, row: Row, column: Column) -> Cell | None:
+        cell = row.cells.get(column.key)
+        return cell * column.shown_in(self.question.units)[0] if isinstance(cell, float) else cell
+
+    def unit(self, column: Column) -> str:
+        return column.shown_in(self.question.units)[1]
+
+    def summary(self, members: Sequence[Row], key: dict[str, Cell | None]) -> list[SummaryRow]:
+        """Summarise the measured columns over the specimens that count."""
+        rows = counted(members, self.question.include_retests)
+        limit = f"{level(self.question.levels.percentile)} exclusion value"
+        lines = [SummaryRow(label, key, {}) for label in ("Count", "Mean", "SD", "COV (%)", limit)]
+        for column in filter(self._is_summarised, self.columns):
+            cells = [cell for row in rows if (cell := self.cell(row, column)) is not None]
+            if any(isinstance(cell, str) for cell in cells):
+                continue
+            found = describe([float(cell) for cell in cells], self.question.levels)
+            is_strength = _STRENGTH.search(column.words) or column.key == self.question.value
+            lower = found.exclusion_value if is_strength else None
+            values = (found.n, found.mean, found.sd, found.cov and 100 * found.cov, lower)
+            for line, value in zip(lines, values, strict=True):
+                if value is not None:
+                    line.cells[column.key] = value
+        return lines
+
+    def summaries(self) -> list[SummaryRow]:
+        groups = divide(self.series, self.question)
+        return [line for key, rows in groups for line in self.summary(rows, key)]
+
+    def _is_summarised(self, column: Column) -> bool:
+        words = column.words
+        measured = _STRENGTH.search(words) or _MEASURED.search(words)
+        asked = column.key == self.question.value
+        return column.numeric and (asked or bool(measured and "span" not in words))
+
+
+def results_table(series: Series, question: Question, own: Sequence[str] = ()) -> ResultsTable:
+    """Choose the columns: all of an old table's, and of runs those of a published table.
+
+    `own` names the protocols' own results.
+    """
+    asked = [series.column(name).key for name in (*question.by, question.value) if series.has(name)]
+    typed = dict.fromkeys(key for row in series.rows for key in row.typed)
+    keys = list(typed)
+    if any(row.method for row in series.rows):
+        usual = [*_SPECIMEN, *_CURVE, *own, PREDICTED, *_MATERIAL, *MARKS, "file"]
+        keys = [*usual, *keys]
+    keys = [*(key for key in asked if key not in keys), *keys]
+    columns = dict.fromkeys(series.column(key) for key in keys if series.has(key))
+    kept = [
+        column
+        for column in columns
+        if (series.is_filled(column) or column.key in MARKS) and not _names_rows(series, column)
+    ]
+    return ResultsTable(series, question, tuple(kept))
+
+
+def page_tables(table: ResultsTable, rows: Sequence[Row], by: set[Column]) -> Iterator[Table]:
+    """Cut one group's table into parts that fit a page, with the results first."""
+    filled = [
+        column
+        for column in table.columns
+        if column not in by
+        and column.words.replace(" ", "_") not in (*MARKS, "file")
+        and any(column.key in row.cells for row in rows)
+    ]
+    results = [c for c in filled if re.search(f"{_STRENGTH.pattern}|defl|stiff|predicted", c.words)]
+    others = [column for column in filled if column not in results]
+    summary = table.summary(rows, {}) if len(rows) > 1 else []
+    muted = set(rows) - set(counted(rows, table.question.include_retests))
+    names = [" ".join([row.specimen, *_marks(row)]) for row in rows]
+    for columns in (*_even_parts(results), *_even_parts(others)):
+        lines = [line for line in summary if any(column.key in line.cells for column in columns)]
+        cells = [_column_text(table, column, rows, lines) for column in columns]
+        text = list(
+            zip([*names, *(line.label.removesuffix(" (%)") for line in lines)], *cells, strict=True)
+        )
+        yield Table(
+            ["Specimen", *(titled(column.label, table.unit(column)) for column in columns)],
+            text[: len(rows)],
+            text[len(rows) :],
+            frozenset(index for index, row in enumerate(rows) if row in muted),
+        )
+
+
+def _column_text(
+    table: ResultsTable, column: Column, rows: Sequence[Row], lines: Sequence[SummaryRow]
+) -> list[str]:
+    cells = [table.cell(row, column) for row in rows]
+    values = [cell if isinstance(cell, float) else None for cell in cells]
+    figures = 3 if re.search(r"defl|gravity|moisture|predicted| d$", column.words) else 4
+    most = (
+        1
+        if "moisture" in column.words and column.unit == "%"
+        else 2
+        if "predicted" in column.words
+        else 12
+    )
+    shown = aligned(values, figures, most, trim=True)
+    text = [
+        cell if isinstance(cell, str) else each for cell, each in zip(cells, shown, strict=True)
+    ]
+    for line in lines:
+        value = line.cells.get(column.key)
+        if value is None:
+            text.append("")
+        elif line.label == "Count":
+            text.append(shown_key(float(value)))
+        elif line.label == "COV (%)":
+            text.append(percent(value / 100))
+        else:
+            text.append(aligned([value, *values], figures, most)[0])
+    return text
+
+
+def _marks(row: Row) -> list[str]:
+    marks = {
+        "excluded": row.excluded,
+        "retest": row.retest,
+        "lower bound": row.lower_bound,
+        "warning": row.warnings and not row.lower_bound,
+    }
+    found = [name for name, holds in marks.items() if holds]
+    return [f"({', '.join(found)})"] if found else []
+
+
+def _even_parts(columns: Sequence[Column]) -> list[Sequence[Column]]:
+    if not columns:
+        return []
+    parts = -(-len(columns) // _COLUMNS_ON_PAGE)
+    size = -(-len(columns) // parts)
+    return [columns[start : start + size] for start in range(0, len(columns), size)]
+
+
+def _names_rows(series: Series, column: Column) -> bool:
+    return all(
+        row.typed.get(column.key, row.cells.get(column.key)) == row.specimen for row in series.rows
+    )

@@ -1,0 +1,153 @@
+"""The figures of a series: overlaid curves, the distribution, and strength against gravity."""
+
+from collections.abc import Sequence
+from functools import partial
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from labrig.analysis.series import Group
+from labrig.analysis.series.table import Column, numbers
+from labrig.reports.document import Chart
+from labrig.reports.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    add_axes,
+    add_legend,
+    shortened,
+)
+from labrig.reports.numbers import level, titled
+from labrig.reports.traces import Traces, thinned
+from labrig.statistics import Levels, correlation, fit_line
+from labrig.units import Units, format_number, to_display, unit_label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
+_DASHES = ("-", "--", "-.")
+_NAMED = len(_COLOURS) * len(_DASHES)
+_LEGEND_COLUMNS = 6
+
+
+def overlay_chart(
+    name: str, tests: Sequence[Traces], left_out: Sequence[Traces], units: Units | str
+) -> Chart:
+    caption = "Loading curves, each from the start of its loading."
+    caption += " Dots mark the yield loads." * any(t.reduction.curve.yield_load for t in tests)
+    caption += " Grey curves do not count." * bool(left_out)
+    draw = partial(_overlay, name, tests, left_out, units)
+    return Chart(f"{name or 'series'}-curves", caption, draw, (6.8, 3.5))
+
+
+def distribution_chart(name: str, group: Group, levels: Levels) -> Chart:
+    caption = (
+        f"Distribution of {group.column.label.lower()}, with the fitted normal curve and the "
+        f"{level(levels.percentile)} exclusion value."
+    )
+    draw = partial(_distribution, name, group, levels)
+    return Chart(f"{name or 'series'}-distribution", caption, draw, (6.8, 2.5))
+
+
+def gravity_chart(name: str, group: Group, gravities: Sequence[Column]) -> Chart | None:
+    known = [c for c in gravities[:3] if np.isfinite(numbers(group.rows, c)).sum() > 1]
+    if not known:
+        return None
+    caption = f"{group.column.label} against gravity, with least-squares lines."
+    return Chart(
+        f"{name or 'series'}-gravity", caption, partial(_gravity, name, group, known), (6.8, 2.5)
+    )
+
+
+def _overlay(
+    name: str,
+    tests: Sequence[Traces],
+    left_out: Sequence[Traces],
+    units: Units | str,
+    figure: "Figure",
+) -> None:
+    every = [*tests, *left_out]
+    named = len(every) <= _NAMED
+    longest = max(len(traces.reduction.run.specimen.id) for traces in every)
+    columns = _LEGEND_COLUMNS if longest <= 10 else 4
+    axes = add_axes(
+        figure,
+        f"Deflection ({unit_label('length', units)})",
+        f"Load ({unit_label('force', units)})",
+        title=name,
+        simulated=any(traces.reduction.run.simulated for traces in every),
+        legend=-(-len(every) // columns) if named else 0,
+    )
+    entries = []
+    for index, traces in enumerate(every):
+        curve = traces.reduction.curve
+        look: dict[str, Any] = {"color": BLUE, "lw": 0.5, "alpha": 0.5}
+        if index >= len(tests):
+            look = {"color": GREY, "ls": ":"}
+        elif named:
+            look = {"color": _COLOURS[index % len(_COLOURS)], "ls": _DASHES[index // len(_COLOURS)]}
+        slip, load = thinned(curve.envelope.deflection, curve.envelope.load, 250 if named else 30)
+        slip = to_display(slip - curve.start_deflection, "length", units)
+        line = axes.plot(slip, to_display(load, "force", units), **look)[0]
+        entries.append((line, shortened(traces.reduction.run.specimen.id, 20)))
+        if curve.yield_load is not None and curve.yield_deflection is not None:
+            at = to_display(curve.yield_deflection - curve.start_deflection, "length", units)
+            point = (at, to_display(curve.yield_load, "force", units))
+            axes.plot(*point, "o", color=look["color"], mec="w", mew=0.5, zorder=3)
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    if named:
+        add_legend(figure, entries, columns)
+
+
+def _distribution(name: str, group: Group, levels: Levels, figure: "Figure") -> None:
+    found, values = group.statistics, np.array(group.values)
+    assert found.mean is not None and found.sd and found.exclusion_value is not None
+    label = titled(group.column.label, group.unit)
+    axes = add_axes(figure, label, "Specimens", title=name, simulated=group.simulated, legend=1)
+    counts, edges = np.histogram(values, bins="sturges")
+    bars = axes.bar(edges[:-1], counts, np.diff(edges), align="edge", color="#c5dcec", ec="w")
+    low = min(edges[0], found.exclusion_value, found.mean - 3 * found.sd)
+    x = np.linspace(low, max(edges[-1], found.mean + 3 * found.sd), 150)
+    normal = NormalDist(found.mean, found.sd)
+    expected = [found.n * (edges[1] - edges[0]) * normal.pdf(each) for each in x]
+    bell = axes.plot(x, expected, color=BLUE)[0]
+    axes.plot(values, np.zeros(found.n), "|", color=INK, ms=12, mew=0.8)
+    mean = axes.axvline(found.mean, color=INK, lw=0.8, ls="--")
+    limit = axes.axvline(found.exclusion_value, color=RED, lw=1.4)
+    axes.locator_params(axis="y", integer=True, nbins=6)
+    axes.set_ylim(bottom=0)
+    lower = f"{level(levels.percentile)} exclusion value, {format_number(found.exclusion_value)}"
+    entries = [
+        (bars[0], f"n = {found.n:,}"),
+        (bell, "Normal curve"),
+        (mean, f"Mean, {format_number(found.mean)} {group.unit}"),
+        (limit, f"{lower} {group.unit}"),
+    ]
+    add_legend(figure, entries, 4)
+
+
+def _gravity(name: str, group: Group, gravities: Sequence[Column], figure: "Figure") -> None:
+    label = titled(group.column.label, group.unit)
+    first = gravities[0]
+    across = titled(first.label, first.unit) if len(gravities) == 1 else "Specific gravity"
+    axes = add_axes(figure, across, label, title=name, simulated=group.simulated, legend=1)
+    entries = []
+    for column, colour, marker in zip(gravities, _COLOURS, "os^", strict=False):
+        gravity = numbers(group.rows, column)
+        points = axes.plot(gravity, group.values, marker, color=colour, mec="w", mew=0.5, ms=6)[0]
+        if line := fit_line(gravity, group.values):
+            ends = [float(np.nanmin(gravity)), float(np.nanmax(gravity))]
+            axes.plot(ends, [line.at(end) for end in ends], color=colour, lw=0.8)
+        r = correlation(gravity, group.values).r
+        entries.append(
+            (points, shortened(column.label, 28) + ("" if r is None else f", r = {r:.2f}"))
+        )
+    add_legend(figure, entries, 3)

@@ -1,0 +1,129 @@
+"""A whole report as a document: the series first, and then each specimen."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from labrig.analysis.series import Group
+from labrig.analysis.series.groups import counted, shown_key
+from labrig.analysis.series.studies import gravity_columns
+from labrig.analysis.series.table import Row, Series, listed
+from labrig.reports.contents import Chapter, Contents
+from labrig.reports.document import Block, Document, Facts, Heading, Paragraph, Table
+from labrig.reports.results_table import page_tables
+from labrig.reports.series_figures import distribution_chart, gravity_chart, overlay_chart
+from labrig.reports.specimen_pages import changes_since_saved, specimen_blocks
+from labrig.reports.statistics_tables import key_title, statistics_blocks, study_blocks
+from labrig.units import Units
+from labrig.version import __version__
+
+
+def report_document(contents: Contents) -> Document:
+    rows = contents.series.rows
+    alone = len(rows) == len(contents.traces) == 1 and contents.options.specimen_pages
+    blocks: list[Block] = [] if alone else [Facts(list(_overview(contents)))]
+    blocks += [Paragraph(text, "warning") for text in reading_problems(contents.series)]
+    for index, chapter in enumerate(() if alone else contents.chapters):
+        blocks += _chapter_blocks(contents, chapter, new_page=index > 0)
+    for traces in contents.traces.values() if contents.options.specimen_pages else ():
+        blocks += specimen_blocks(traces, contents.units, new_page=not alone)
+    return Document(
+        contents.options.title or _title(contents, contents.series) or "Test report",
+        blocks,
+        f"Test report of {date.today():%Y-%m-%d}, made with labrig {__version__}",
+        contents.banner,
+        "A4" if contents.units is Units.SI else "letter",
+    )
+
+
+def reading_problems(series: Series) -> list[str]:
+    return [*(f"Not in this report: {text}" for text in series.failures), *series.warnings]
+
+
+def specimen_warnings(contents: Contents, row: Row) -> list[str]:
+    traces = contents.traces.get(row)
+    changes = changes_since_saved(traces.reduction, contents.units) if traces else []
+    return [*row.warnings, *changes]
+
+
+def _title(contents: Contents, series: Series) -> str:
+    runs = (contents.traces[row].reduction.run for row in series.rows if row in contents.traces)
+    titles = {run.protocol.title or run.protocol.name for run in runs}
+    return titles.pop() if len(titles) == 1 else ""
+
+
+def _overview(contents: Contents) -> Iterator[tuple[str, str]]:
+    series, options = contents.series, contents.options
+
+    def distinct(key: str) -> list[str]:
+        return sorted({str(row.cells[key]) for row in series.rows if key in row.cells})
+
+    left_out = len(series.rows) - len(counted(series.rows, options.include_retests))
+    yield (
+        "Specimens",
+        f"{len(series.rows):,}" + f", of which {left_out:,} left out" * bool(left_out),
+    )
+    if dates := distinct("date"):
+        yield "Tested", " to ".join(dict.fromkeys([dates[0], dates[-1]]))
+    for key in ("protocol", "operator", "peg_species", "base_species"):
+        if found := distinct(key):
+            yield key.replace("_", " ").capitalize(), listed(found, 6)
+    if tables := dict.fromkeys(row.file.name for row in series.rows if row.typed and row.file):
+        yield "Results taken from", listed(list(tables), 6)
+    if options.where:
+        yield "Only specimens with", "; ".join(options.where)
+    if options.request.typed:
+        given = (f"{name} = {text}" for name, text in options.request.typed.items())
+        yield "Set for this report", "; ".join(given)
+    if options.include_retests:
+        yield "Retests", "counted"
+
+
+def _chapter_blocks(contents: Contents, chapter: Chapter, *, new_page: bool) -> Iterator[Block]:
+    series = chapter.table.series
+    kind = ", ".join(_kind_name(name, value) for name, value in chapter.kind.items())
+    suffix = f": {kind}" if kind else ""
+    yield Heading(f"Statistics{suffix}", 1, new_page)
+    if not chapter.summaries:
+        yield Paragraph("No specimen has a result.", "warning")
+        yield Table(["Specimen", "Excluded"], [[r.specimen, r.excluded] for r in series.rows])
+        return
+    yield from statistics_blocks(series, chapter.summaries)
+    doubts = [[r.specimen, text] for r in series.rows for text in specimen_warnings(contents, r)]
+    if doubts:
+        yield Heading("Warnings on single specimens")
+        yield Table(["Specimen", "Warning"], doubts)
+    yield from study_blocks(series, chapter.summaries)
+    for group in chapter.groups:
+        keys = [f"{key_title(series, name)} {shown_key(cell)}" for name, cell in group.key.items()]
+        yield Heading(
+            f"Results{': ' * bool(kind or keys)}{', '.join([kind] * bool(kind) + keys)}", 1
+        )
+        name = ", ".join([kind] * bool(kind) + [shown_key(cell) for cell in group.key.values()])
+        yield from _group_blocks(contents, chapter, group, name)
+
+
+def _kind_name(name: str, value: object) -> str:
+    if name == "simulated":
+        return "simulated" if value == "yes" else "measured"
+    return f"no {name}" if value is None else str(value)
+
+
+def _group_blocks(contents: Contents, chapter: Chapter, group: Group, name: str) -> Iterator[Block]:
+    series, question = chapter.table.series, chapter.table.question
+    members = set(group.members)
+    rows = [row for row in series.rows if row in members]
+    by = {series.column(key) for key in question.by if series.has(key)}
+    tables = list(page_tables(chapter.table, rows, by))
+    yield from tables
+    if any(table.muted and table.summary for table in tables):
+        yield Paragraph("The rows in grey are left out of the summary rows.", "note")
+    fair = set(counted(rows, question.include_retests))
+    curves = [(row in fair, contents.traces[row]) for row in rows if row in contents.traces]
+    if len(curves) > 1:
+        tests, others = ([t for counts, t in curves if counts == side] for side in (True, False))
+        yield overlay_chart(name, tests, others, contents.units)
+    if group.statistics.sd:
+        yield distribution_chart(name, group, question.levels)
+    gravities = [column for column in gravity_columns(series) if column != group.column]
+    if chart := gravity_chart(name, group, gravities):
+        yield chart

@@ -1,0 +1,140 @@
+"""A report's chapter on one specimen: its results, curves and doubts."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from labrig.analysis import Reduction, summarize
+from labrig.analysis.comparing import differences
+from labrig.analysis.prediction import predict
+from labrig.reports.document import Block, Facts, Heading, Paragraph, Table
+from labrig.reports.numbers import aligned, percent, titled
+from labrig.reports.photographs import attachment_blocks
+from labrig.reports.record_pages import history_blocks, record_blocks, rig_blocks
+from labrig.reports.specimen_figures import construction_chart, pacing_chart
+from labrig.reports.traces import Traces
+from labrig.units import (
+    Kind,
+    Units,
+    format_clock,
+    format_number,
+    format_quantity,
+    to_display,
+    unit_label,
+)
+
+_CYCLE_COLUMNS: dict[str, tuple[str, Kind]] = {
+    "positive_load": ("Peak load", "force"),
+    "positive_deflection": ("At deflection", "length"),
+    "negative_load": ("Negative peak", "force"),
+    "negative_deflection": ("At deflection", "length"),
+    "stiffness": ("Stiffness", "stiffness"),
+    "energy": ("Energy lost", "moment"),
+}
+_MOST_CYCLES = 100
+
+
+def specimen_blocks(traces: Traces, units: Units | str, *, new_page: bool) -> Iterator[Block]:
+    reduction = traces.reduction
+    run = reduction.run
+    yield Heading(f"Specimen {run.specimen.id}", 1, new_page)
+    about = [f"{run.protocol.title or run.protocol.name}."]
+    about += ["This test is simulated."] * run.simulated
+    if retest_of := run.specimen.text("retest_of"):
+        about.append(f"It is a retest of {retest_of}.")
+    yield Paragraph(" ".join(about))
+    if run.excluded:
+        yield Paragraph(f"Excluded from the statistics: {run.excluded}", "warning")
+    yield Facts(list(_results(reduction, units)))
+    yield from _prediction(reduction)
+    doubts = [*reduction.warnings, *changes_since_saved(reduction, units)]
+    yield from (Paragraph(text, "warning") for text in doubts)
+    notes = [*reduction.notes, *(["There are no warnings."] * (not doubts))]
+    if notes:
+        yield Paragraph(" ".join(notes), "note")
+    yield construction_chart(traces, units)
+    if traces.pacing:
+        yield pacing_chart(traces, traces.pacing, units)
+    yield from _cycles(traces, units)
+    yield from record_blocks(run, units)
+    yield from rig_blocks(run, traces.duration, units)
+    yield from history_blocks(run, units)
+    yield from attachment_blocks(run)
+
+
+def changes_since_saved(reduction: Reduction, units: Units | str) -> list[str]:
+    """Say where today's result differs from the last one saved in the run file."""
+    saved = reduction.run.saved_result
+    if saved is None:
+        return []
+    fresh = summarize(reduction, Units.SI)
+    watched = {*reduction.values, "yield_rule", "lower_bound"}
+    moved = [each.describe(units) for each in differences(saved, fresh) if each.name in watched]
+    changes = "; ".join(moved).replace("_", " ").replace(":", "").replace("->", "is now")
+    text = f"Reduced afresh, this differs from the last result saved in the run file: {changes}."
+    return [text] if moved else []
+
+
+def _results(reduction: Reduction, units: Units | str) -> Iterator[tuple[str, str]]:
+    summary: Mapping[str, Any] = summarize(reduction, units)
+    specimen, curve = reduction.run.specimen, reduction.curve
+    bound = "at least " if curve.lower_bound else ""
+
+    def shown(name: str, figures: int = 4) -> str:
+        return f"{format_number(summary[name], figures)} {summary['units'].get(name, '')}".strip()
+
+    def between(low: str, high: str) -> str:
+        return f"{format_number(summary[low])} to {shown(high)}"
+
+    if curve.yield_load is not None:
+        yield "Yield load", f"{bound}{shown('yield_load')} at {shown('yield_deflection', 3)}"
+        by_offset = curve.yield_rule == "offset"
+        yield "Yield found by", f"offset of {shown('offset', 3)}" if by_offset else "ultimate load"
+    for name, result in reduction.run.protocol.results.items():
+        if summary[name] is not None:
+            yield result.label, bound + shown(name)
+    yield "Ultimate load", f"{bound}{shown('ultimate_load')} at {shown('ultimate_deflection', 3)}"
+    if curve.yield_load is not None:
+        yield "Yield / ultimate", f"{curve.yield_load / curve.ultimate_load:.2f}"
+    if curve.fit:
+        yield "Stiffness", shown("stiffness")
+        yield "Straight part", between("fit_low_load", "fit_high_load")
+        yield "R² of the fit", f"{curve.fit.r_squared:.4f}"
+    if curve.yield_range:
+        yield "Yield with other fits", between("yield_load_low", "yield_load_high")
+    if curve.proportional_limit is not None:
+        yield "Proportional limit", shown("proportional_limit")
+    for label, seconds in (("yield", curve.time_to_yield), ("ultimate", curve.time_to_failure)):
+        if seconds is not None:
+            yield f"Time to {label}", f"{format_clock(seconds)} min:s"
+    if (prediction := predict(specimen)) and (ratio := prediction.ratio(reduction.values)):
+        load = format_quantity(prediction.load, "force", units)
+        yield f"Predicted {prediction.compares_with.replace('_', ' ')}", load
+        yield "Measured / predicted", f"{bound}{ratio:.2f}"
+    for name, field in specimen.protocol.fields.items():
+        if field.kind == "failure":
+            yield field.label, specimen.text(name) or "not recorded"
+
+
+def _prediction(reduction: Reduction) -> Iterator[Block]:
+    prediction = predict(reduction.run.specimen)
+    if prediction and prediction.ratio(reduction.values):
+        yield Paragraph(" ".join(["Prediction:", prediction.basis, *prediction.warnings]), "note")
+
+
+def _cycles(traces: Traces, units: Units | str) -> Iterator[Block]:
+    if not traces.cycles:
+        return
+    step = -(-len(traces.cycles) // _MOST_CYCLES)
+    cycles = traces.cycles[::step]
+    header, columns = ["Cycle"], [[str(cycle.number) for cycle in cycles]]
+    for name, (label, kind) in _CYCLE_COLUMNS.items():
+        values = [getattr(cycle, name) for cycle in cycles]
+        if any(value is not None for value in values):
+            header.append(titled(label, unit_label(kind, units)))
+            converted = [value and to_display(value, kind, units) for value in values]
+            columns.append(aligned(converted, 3 if kind in ("length", "moment") else 4))
+    columns.append([percent(cycle.damping) for cycle in cycles])
+    yield Heading("Cycles")
+    yield Table([*header, "Damping"], list(zip(*columns, strict=True)))
+    if step > 1:
+        yield Paragraph(f"One in {step} of the {len(traces.cycles):,} cycles is listed.", "note")
