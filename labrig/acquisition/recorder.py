@@ -36,6 +36,7 @@ SILENCE_LIMIT = 7.0
 """Seconds without a sample after which the device counts as lost. Drivers give up sooner."""
 _SILENCE_ALARM = 1.5
 _RECENT_SECONDS = 1.0
+_MOST_WARNINGS = 10
 
 
 class Recorder:
@@ -54,6 +55,8 @@ class Recorder:
         self.channels = rig.channels(self.info.limits) if isinstance(rig, Rig) else rig
         self.fault = ""
         """Why the device no longer gives samples; empty while it does."""
+        self.warnings: list[str] = []
+        """What the driver warned of before the test began. It goes into the run too."""
         self._rig_text = rig.text if isinstance(rig, Rig) else ""
         self._zero: Zero | None = None
         self._recording: Recording | None = None
@@ -131,6 +134,8 @@ class Recorder:
         recording = Recording(path, run, events, duration, stop_when_over)
         with self._lock:
             self._recording = recording
+            for text in self.warnings:
+                recording.journal.add_event(Event("warning", 0.0, text))
         if self.fault:  # the device was lost while the journal was being made
             self._end("fault", self.fault)
         if isinstance(self.driver, SimulatedRig):
@@ -207,6 +212,8 @@ class Recorder:
             if block.values.shape != (len(block.time), len(self.channels)):
                 raise DriverError(f"The driver gave a block of shape {block.values.shape}.")
         if self._recording is None:
+            told = (notice.text for notice in block.notices if notice.kind == "warning")
+            self.warnings = list(dict.fromkeys([*self.warnings, *told]))[:_MOST_WARNINGS]
             if len(block.time):
                 self._recent.append(block)
                 while block.time[-1] - self._recent[0].time[-1] > _RECENT_SECONDS:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from labrig.errors import LabrigError
 from labrig.importers import ImportOptions, read_runs
-from labrig.model import Protocol, Run, correct, load_protocol
+from labrig.model import Event, Protocol, Run, correct, load_protocol
 from labrig.model.corrections import choose_straight_part
 from labrig.reduction import StraightPart
 from labrig.storage import is_run_file, read_run
@@ -51,7 +51,12 @@ def open_runs(
     """Open a file as runs: one for a run file, and one for each specimen in any other."""
     request = request or Request()
     if is_run_file(path):
-        return [request.apply(read_run(path, samples))]
+        stored = read_run(path, samples)
+        run = request.apply(stored)
+        # An option meant for the CSV files of a folder must not change its runs unnoticed.
+        changes = [c for entry in run.history[len(stored.history) :] for c in entry.changes]
+        notes = (Event("note", 0.0, f"For this result only, {c.describe()}.") for c in changes)
+        return [replace(run, events=(*run.events, *notes))]
     if not path.exists():
         raise LabrigError(f"{path} does not exist.")
     runs = read_runs(path, request.protocol or load_protocol("generic"), request.options)

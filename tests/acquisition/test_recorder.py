@@ -14,7 +14,7 @@ from labrig.errors import LabrigError
 from labrig.model import load_protocol
 from labrig.storage import read_run
 from labrig.units import INCH, LBF
-from labrig_drivers import Block, DeviceInfo
+from labrig_drivers import Block, DeviceInfo, Notice
 from labrig_drivers.replay import ReplayDriver
 from tests.runs import record_command, simulate, start_recording, wait_until
 
@@ -182,3 +182,14 @@ def test_ctrl_c_stops_and_saves_even_when_pressed_again(tmp_path):
     assert (process.returncode, read_run(path).end_reason) == (0, "Stopped by the operator.")
     assert f"Saved {path}" in out
     assert "lbf  peak" in err
+
+
+def test_a_warning_given_before_the_start_reaches_the_run(tmp_path):
+    driver = steps([0, 1, 1], [1, 2, 2])
+    blocks = [Block.empty(3, (Notice("warning", 0.0, "The rate is wrong."),))]
+    driver.read = lambda: blocks.pop() if blocks else (time.sleep(0.01), Block.empty(3))[1]
+    with Recorder(driver, RIG) as rig:
+        rig.watch()
+        wait_until(lambda: rig.warnings)
+        rig.start(tmp_path / "a.h5", JOINT, zero=False)
+    assert [event.text for event in read_run(tmp_path / "a.h5").events] == ["The rate is wrong."]

@@ -141,3 +141,8 @@ def test_a_run_that_was_never_loaded_is_valid_and_has_no_yield(seconds, cli, tmp
     assert result["yield_load"] is None
     assert result["warnings"]
     assert "Warning" in cli("reduce", tmp_path).out
+
+
+def test_an_option_that_overrides_a_stored_value_is_told(cli, path):
+    (result,) = cli("reduce", path, "--diameter", "20mm", "--json").json
+    assert "For this result only, diameter: 25.4 mm -> 20 mm." in result["notes"]
