@@ -63,6 +63,8 @@ def _in_pauses(trace: Trace, front: Floats) -> Mask:
     # A large fall that goes on forwards is the specimen failing.
     onward = trace.deflection[bottoms] - front[tops] > trace.standstill
     real &= ~(onward & (falls > 0.1))
+    # In the slack there is no load to relax, and a fall is only noise.
+    real &= (y[tops] > 0.03 + 4 * trace.load_noise) | (turns < stops)
     if not real.any():
         return paused
     tops, stops = tops[real], stops[real]

@@ -1,6 +1,7 @@
 """Check a record, set aside what is not a reading, and find which way the test runs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,7 +28,7 @@ class Record:
     deflection_spikes: int
     load_spikes: int
 
-    @property
+    @cached_property
     def first_load(self) -> float:
         """The load at the start, from a few samples if the record begins at rest."""
         first = self.load[: min(len(self.load) // 1000 * 2 + 1, 9)]
@@ -132,12 +133,14 @@ def deflection_sign(record: Record, load_sign: int) -> int:
 
 def has_two_sides(record: Record) -> bool:
     """Whether the specimen was both pushed and pulled."""
-    if len(record.load) < FEWEST_POINTS or is_only_noise(record.load, noise_of(record.load)):
+    if len(record.load) < FEWEST_POINTS:
         return False
     sign = stronger_side(record)
     load = sign * record.load
     strong, weak = int(load.argmax()), int(load.argmin())
     if min(0.0, sign * record.first_load) - load[weak] < REVERSED_SHARE * load[strong]:
+        return False
+    if is_only_noise(load, noise_of(load)):
         return False
     # A frame that rings after a break also swings the load, but the deflection stays beyond.
     back = deflection_sign(record, sign) * np.diff(record.deflection[[weak, strong]])

@@ -141,10 +141,7 @@ def _weights(merit: Floats, best: int, tolerance: float) -> Floats:
 
 def fit_between(rise: Rise, low: float, high: float, *, automatic: bool) -> Fit:
     """The least-squares line through the rising curve between two loads."""
-    x, y = rise.read(low, high, BANDS * READINGS_PER_BAND)
-    dx, dy = x - x.mean(), y - y.mean()
-    stiffness = float(np.sum(dy * dy) / np.sum(dx * dy))
-    intercept = float(x.mean() - y.mean() / stiffness)
+    stiffness, intercept = _line_between(rise, low, high)
     quality = r_squared(rise, low, high, stiffness, intercept)
     return Fit(stiffness, intercept, low, high, quality, automatic)
 
@@ -152,9 +149,17 @@ def fit_between(rise: Rise, low: float, high: float, *, automatic: bool) -> Fit:
 def slope_change(rise: Rise, fit: Fit) -> float:
     """How much the two halves of the fitted range differ in slope, as a share of the whole."""
     middle = (fit.low_load + fit.high_load) / 2
-    lower = fit_between(rise, fit.low_load, middle, automatic=True)
-    upper = fit_between(rise, middle, fit.high_load, automatic=True)
-    return abs(1 / upper.stiffness - 1 / lower.stiffness) * fit.stiffness
+    lower, _ = _line_between(rise, fit.low_load, middle)
+    upper, _ = _line_between(rise, middle, fit.high_load)
+    return abs(1 / upper - 1 / lower) * fit.stiffness
+
+
+def _line_between(rise: Rise, low: float, high: float) -> tuple[float, float]:
+    x, y = rise.read(low, high, BANDS * READINGS_PER_BAND)
+    x_mean, y_mean = float(x.mean()), (low + high) / 2
+    dx, dy = x - x_mean, y - y_mean
+    stiffness = float((dy * dy).sum() / (dx * dy).sum())
+    return stiffness, x_mean - y_mean / stiffness
 
 
 def r_squared(rise: Rise, low: float, high: float, stiffness: float, intercept: float) -> float:

@@ -60,6 +60,13 @@ def test_load_at_a_slip_leaves_out_slack():
     assert load_at(result, 10.1) is None
 
 
+def test_pumping_through_slack_does_not_start_the_loading():
+    for seed in range(0, 45, 3):
+        x, y, truth = record("long_toe", seed)
+        touches = truth.deflection[np.argmax(truth.load > 0)]
+        assert reduced(x, y).start_deflection == pytest.approx(touches + 0.003, abs=0.006)
+
+
 def test_a_negative_slip_is_refused():
     result = reduced(*segments())
     with pytest.raises(LabrigError, match="slip"):
