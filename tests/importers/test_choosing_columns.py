@@ -99,6 +99,14 @@ def test_missing_units_are_asked_for_together(tmp_path):
     assert_is_curve(read_one(path, time_unit="s", **units))
 
 
+@pytest.mark.parametrize(
+    "title", ["Load x 1000 (lbf)", "Load 1000 lb", "Load (x1000 N)", "F 10^3 [N]"]
+)
+def test_a_multiplier_in_a_title_is_not_overlooked(tmp_path, title):
+    with pytest.raises(LabrigError, match="--load"):
+        read(save(tmp_path, f"Slip (mm),{title}\n" + lines("{1},{2}")))
+
+
 def test_a_file_without_a_header_takes_numbers(tmp_path):
     path = save(tmp_path, ROWS)
     with pytest.raises(LabrigError, match=r"column 1 .*column 3 .*--load and --deflection"):

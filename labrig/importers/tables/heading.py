@@ -12,6 +12,7 @@ from labrig.importers.tables.vocabulary import is_familiar
 _ROWS_SEARCHED = 40
 _LONGEST_RESPLIT = 5000
 _NO_UNIT = re.compile(r"[(\[]?[-–—/ ]*[)\]]?")
+_MULTIPLIER = re.compile(r"((?<![A-Za-z])[x×*/] ?10+|\b10(\^|[eE])[-+]?\d|\b0[.,]0*1|\b1,?000)$")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 
@@ -38,6 +39,8 @@ class Column:
 
 def titled_column(index: int, title: str, unit: str = "", group: str = "") -> Column:
     """Make a column from its title and its cell in the row of units."""
+    if is_familiar(group) and not is_familiar(title) and not known_unit(group):
+        title, group = f"{group} {title}".strip(), ""  # a name that takes two rows
     name, own = split_title(title)
     unit = "" if _NO_UNIT.fullmatch(unit) else standard_unit(unit)
     if own and unit and known_unit(own) != known_unit(unit):
@@ -46,7 +49,10 @@ def titled_column(index: int, title: str, unit: str = "", group: str = "") -> Co
         name, unit = (
             (name, f"{own} or {unit}") if is_bracketed and known_unit(own) else (title, unit)
         )
-    return Column(index, title, name, unit or own, group)
+    unit = unit or own
+    if unit and (multiplier := _MULTIPLIER.search(name)):
+        unit = f"{multiplier[0]} {unit}"  # people mean "x 1000" both ways round, so this is asked
+    return Column(index, title, name, unit, group)
 
 
 def is_units_row(row: Row) -> bool:
@@ -59,7 +65,8 @@ def is_units_row(row: Row) -> bool:
     units = sum(is_unit(cell) or bool(_BRACKETED.fullmatch(cell)) for cell in cells)
     # Symbols such as "t, s, F" are names, though two of them are units as well.
     symbols = {"F", "P", "f"} & set(cells)
-    return units > len(cells) / 2 and any(map(is_unit, cells)) and not symbols
+    is_most = units > len(cells) / 2 or (units > 1 and all(len(cell) < 4 for cell in cells))
+    return is_most and any(map(is_unit, cells)) and not symbols
 
 
 @dataclass(frozen=True)
@@ -83,9 +90,8 @@ def find_heading(
     """The names over a block whose first row is `first`, or None if no row of `above` has them."""
     width = len(first.cells)
     used = {index for index in numeric if index < width}
-    rows = [
-        row._replace(cells=split_titles(row, width, separator)) for row in above[-_ROWS_SEARCHED:]
-    ]
+    rows = _unwrapped(above[-_ROWS_SEARCHED:]) if separator else list(above[-_ROWS_SEARCHED:])
+    rows = [row._replace(cells=split_titles(row, width, separator)) for row in rows]
     fitting = [row for row in rows if _fits(row, used, width if separator == SPACES else None)]
     names = _names_row(rows, fitting, used)
     near = rows[-2:] if names is None else [*rows[names + 1 :][:3], *rows[:names][-1:]]
@@ -114,6 +120,21 @@ def with_contents(
         )
         for column in columns
     ]
+
+
+def _unwrapped(rows: Sequence[Row]) -> list[Row]:
+    """Join the lines of a row whose quoted cells hold line breaks, as a spreadsheet writes them."""
+    joined: list[Row] = []
+    start = 0
+    while start < len(rows):
+        end, text = start + 1, rows[start].text
+        while text.count('"') % 2 and end < len(rows):
+            end, text = end + 1, f"{text} {rows[end].text}"
+        if text.count('"') % 2 or not re.search(r'(^|[,;\t])"', rows[start].text):
+            end, text = start + 1, rows[start].text  # an inch mark, not a quote
+        joined.append(rows[end - 1]._replace(text=text))
+        start = end
+    return joined
 
 
 def _names_row(rows: Sequence[Row], fitting: Sequence[Row], used: set[int]) -> int | None:

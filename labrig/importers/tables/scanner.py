@@ -51,7 +51,7 @@ class Scanner:
         if self._trial:
             if not is_text and self._extends_trial(row, contents):
                 return
-            self._end_trial()
+            self._end_trial(is_broken_off=Content.NUMBER in contents)
         if is_text:
             self._note(row)
         elif (reader := self.reader) and reader.shape.accepts(row, contents):
@@ -112,12 +112,14 @@ class Scanner:
             self._end_trial()
         return True
 
-    def _end_trial(self) -> None:
+    def _end_trial(self, is_broken_off: bool = False) -> None:
+        """One row of numbers is a block only under names, and with a damaged row after it."""
         rows, self._trial = self._trial, []
         if len(rows) > 3 and is_odd_first_row(rows):
             self._note(rows.pop(0))
             self._shape = Shape.of_rows(rows)
-        if len(rows) == 1 and (self._shape.words or not self._heading(rows, self._shape)):
+        may_be_alone = is_broken_off and not self._shape.words
+        if len(rows) == 1 and not (may_be_alone and self._heading(rows, self._shape)):
             self._note(rows[0])
         elif rows:
             self._open_block(rows)
