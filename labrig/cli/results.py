@@ -57,7 +57,7 @@ def _rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         remarks["stiffness"] += f", R^2 {summary['fit_r_squared']:.4f}"
     if summary["yield_load"] is not None:
         remarks["yield_load"] = f"at {shown('yield_deflection')}, {summary['yield_rule']} rule"
-        if summary["yield_load_low"] is not None:
+        if summary["yield_load_low"] != summary["yield_load_high"]:
             spread = between("yield_load_low", "yield_load_high")
             remarks["yield_load"] += f"; {spread} with other straight parts"
     bound = "yield_load" if summary["yield_load"] is not None else "ultimate_load"
@@ -70,7 +70,7 @@ def _rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         for name, label in labels.items()
         if summary.get(name) is not None
     ]
-    for name in ("yield", "failure"):
+    for name in () if summary["lower_bound"] else ("yield", "failure"):
         if (seconds := summary.get(f"time_to_{name}")) is not None:
             rows.append((f"Time to {name}", format_clock(seconds), "min:s"))
     for member in ("peg", "tenon", "mortise", "block"):
