@@ -1,0 +1,23 @@
+"""Telling a learner how well the pace was held."""
+
+import numpy as np
+
+from labrig.acquisition.pacing import Pace
+from labrig.reduction.result import Floats
+
+
+def share_on_pace(time: Floats, travel: Floats, pace: Pace) -> float | None:
+    """Give the share of the loading time spent inside the band; None if loading never began."""
+    if pace.start is None or not (loading := time >= pace.start).any():
+        return None
+    lead = travel[loading] / pace.rate - (time[loading] - pace.start)
+    return float(np.mean(np.abs(lead) <= pace.tolerance))
+
+
+def verdict(share: float | None) -> str:
+    if share is None:
+        return "The ram never moved. Press Space for each stroke of the pump."
+    held = f"You were inside the band {share:.0%} of the time."
+    if share >= 0.9:
+        return f"{held} That is good enough for a real specimen."
+    return f"{held} Aim for 90%: one stroke about every three seconds."

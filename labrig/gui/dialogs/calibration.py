@@ -1,0 +1,136 @@
+"""Calibrating one sensor against a reference."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTableWidgetItem, QWidget
+
+from labrig.acquisition import simulated_specimen
+from labrig.acquisition.calibration import Fit, Point, captured_point, fit_calibration, typed_point
+from labrig.acquisition.rig_files import write_calibration
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.dialogs.question import Dialog
+from labrig.gui.station import Station, live_recorder
+from labrig.gui.widgets.controls import Choice, Table, button, captioned, line_edit
+from labrig.gui.widgets.layout import card, column, row, scrolled, wide
+from labrig.gui.widgets.live_readings import LiveReadings, sensor_title
+from labrig.gui.widgets.readout import Figure
+from labrig.gui.widgets.text import Label, Remarks, Tone, pretty_unit
+from labrig.units import format_quantity
+
+_HOW = "Bring the reference to a steady value, type what it shows with its unit, and press Enter."
+
+
+class CalibrationDialog(Dialog):
+    def __init__(self, parent: QWidget, bench: Bench, station: Station) -> None:
+        self._rig = bench.rig_for(simulated_specimen("any", bench.protocol))
+        super().__init__(parent, "Calibrate", (70, 42))
+        self._bench, self._station = bench, station
+        self._points: dict[str, list[Point]] = {name: [] for name in self._rig.sensors}
+        self._fit: Fit | None = None
+        self.sensor = Choice((sensor_title(name), name) for name in self._rig.sensors)
+        self.sensor.on_choice(self._show)
+        self.reference, self.signal = line_edit(), line_edit("the live reading")
+        self.add = button("Add the point", self._add, "primary")
+        for entry in (self.reference, self.signal):
+            entry.returnPressed.connect(self._add)
+        self.table, self.remarks = Table(), Remarks()
+        self.table.set_columns(("Signal", "Reference", "Line less reference"))
+        self.table.share_width()
+        self.instrument, self.by = line_edit("such as proving ring 1234"), line_edit()
+        self.save = button("Save to the rig file", self._save, "primary")
+        buttons = row(None, button("Close", self.reject), self.save)
+        body = row((self._points_card(), 1), wide(self._side(), 24), gap=0.8)
+        heading = Label(f"Calibrate {bench.rig_name}", "title", wrap=True)
+        self.setLayout(column(heading, (body, 1), buttons, gap=0.8, margin=1))
+        self._show()
+        self.reference.setFocus()
+        self.open()
+
+    def _points_card(self) -> QWidget:
+        given = (
+            ("Sensor", self.sensor),
+            ("Reference shows", self.reference),
+            ("Signal", self.signal),
+        )
+        entry = row(*((captioned(*each), 1) for each in given))
+        entry.addWidget(self.add, alignment=Qt.AlignmentFlag.AlignBottom)
+        names = ("Nonlinearity", "Change from nominal", "Effective ram area")
+        self.figures = [Figure(name, "large") for name in names]
+        figures = row(*((each, 1) for each in self.figures), button("Remove", self._remove))
+        return card(Label(_HOW, "muted", wrap=True), entry, (self.table, 1), figures, self.remarks)
+
+    def _side(self) -> QWidget:
+        readings = LiveReadings(self._bench, self._station, detailed=True)
+        who = (captioned("Reference instrument", self.instrument), captioned("Done by", self.by))
+        return card((scrolled(readings), 1), *who)
+
+    def _add(self) -> None:
+        name, reference = self.sensor.value, self.reference.text()
+        sensor = self._rig.sensors[name]
+        try:
+            if signal := self.signal.text().strip():
+                point = typed_point(sensor, signal, reference)
+            else:
+                values = live_recorder(self._station).recent().values
+                point = captured_point(sensor, values[:, self.sensor.currentIndex()], reference)
+        except LabrigError as error:
+            self.remarks.set([("bad", str(error))])
+            return
+        self._points[name].append(point)
+        self.reference.clear()
+        self.signal.clear()
+        self.reference.setFocus()
+        self._show()
+
+    def _remove(self) -> None:
+        """Remove the picked point, or else the last."""
+        if points := self._points[self.sensor.value]:
+            points.pop(self.table.currentRow())
+            self._show()
+
+    def _show(self) -> None:
+        name, units = self.sensor.value, self._bench.units
+        points, sensor = self._points[name], self._rig.sensors[name]
+        self.reference.setPlaceholderText(
+            "such as 2000 lbf" if name == "load" else "such as 0.5 in"
+        )
+        lines: list[tuple[Tone, str]]
+        try:
+            self._fit = fit_calibration(self._rig, name, points)
+            lines = [("doubt", doubt) for doubt in self._fit.doubts]
+        except LabrigError as error:
+            self._fit, lines = None, [("bad" if len(points) > 1 else "", str(error))]
+        fit = self._fit
+        self.table.setRowCount(0)
+        self.table.setRowCount(len(points))
+        for place, point in enumerate(points):
+            residual = format_quantity(fit.residuals[place], fit.kind, units, 2) if fit else ""
+            texts = (f"{point.signal:z.5g} {sensor.raw_units}", point.reference, residual)
+            for index, text in enumerate(texts):
+                item = QTableWidgetItem(text)
+                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                self.table.setItem(place, index, item)
+        crooked, change, area = self.figures
+        crooked.set(_percent(fit.nonlinearity_percent if fit else None, ".2f"))
+        change.set(_percent(fit.change_percent if fit else None, "+z.1f"))
+        area.set(pretty_unit(format_quantity(fit.ram_area if fit else None, "area", units)))
+        self.remarks.set(lines)
+        self.save.setEnabled(fit is not None)
+        self.save.setText("Save anyway" if fit and lines else "Save to the rig file")
+
+    def _save(self) -> None:
+        path, name = self._bench.rig_file, self.sensor.value
+        assert path is not None and self._fit is not None
+        made = self._fit.calibration(reference=self.instrument.text(), by=self.by.text())
+        try:
+            self._rig = write_calibration(path, name, made)
+        except LabrigError as error:
+            self.remarks.set([("bad", str(error))])
+            return
+        self._bench.choose_rig(str(path))
+        self.save.setEnabled(False)
+        self.remarks.set([("good", f"Saved in {path.name}. It is next due on {made.due}.")])
+
+
+def _percent(value: float | None, style: str) -> str:
+    return "-" if value is None else f"{value:{style}}%"

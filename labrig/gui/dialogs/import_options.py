@@ -1,0 +1,100 @@
+"""The choices that say how another program's file is read."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from labrig.gui.widgets.controls import Choice, captioned, suggesting
+from labrig.gui.widgets.layout import grid
+from labrig.importers import ImportOptions, Preview
+
+_AUTOMATIC = ("Automatic", None)
+_COLUMNS = {"load": "Load", "time": "Time", "deflection": "Deflection", "second": "Averaged with"}
+_TYPED = {
+    "load_unit": ("Load unit", ("lbf", "kip", "N", "kN", "kgf")),
+    "time_unit": ("Time unit", ("s", "ms", "min")),
+    "deflection_unit": ("Deflection unit", ("in", "mm", "cm", "m")),
+    "encoding": ("Encoding", ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp932", "gbk")),
+}
+OPTION_WORDS = {
+    "--load-unit": "“Load unit”",
+    "--deflection-unit": "“Deflection unit”",
+    "--time-unit": "“Time unit”",
+    "repeat --deflection": "use “Averaged with”",
+    "--load": "“Load”",
+    "--deflection": "“Deflection”",
+    "--time": "“Time”",
+    "--decimal": "“Decimal mark”",
+    "--encoding": "“Encoding”",
+    "--sheet": "“Sheet”",
+    "--rig": "“Scale raw signals by”",
+}
+
+
+def in_window_words(message: str) -> str:
+    """The importers' messages name the command line's options. Name the dialog's lists instead."""
+    for option, words in OPTION_WORDS.items():
+        message = message.replace(option, words)
+    return message
+
+
+class ImportChoices(QWidget):
+    changed = Signal()
+
+    def __init__(self, rigs: list[Path]) -> None:
+        super().__init__()
+        self.columns = {name: Choice([_AUTOMATIC]) for name in _COLUMNS}
+        self.decimal = Choice([_AUTOMATIC, ("Point: 1.5", "point"), ("Comma: 1,5", "comma")])
+        self.sheet = Choice([_AUTOMATIC])
+        self.rig = Choice([("No rig file", None), *((rig.stem, rig) for rig in rigs)])
+        self.typed: dict[str, QLineEdit] = {}
+        parts: dict[str, tuple[str, QWidget]] = {
+            n: (t, self.columns[n]) for n, t in _COLUMNS.items()
+        }
+        for name, (title, suggestions) in _TYPED.items():
+            choice, self.typed[name] = suggesting(suggestions, "Automatic")
+            self.typed[name].textChanged.connect(self.changed)
+            parts[name] = (title, choice)
+        parts |= {"decimal": ("Decimal mark", self.decimal), "sheet": ("Sheet", self.sheet)}
+        parts["rig"] = ("Scale raw signals by", self.rig)
+        for choice in (*self.columns.values(), self.decimal, self.sheet, self.rig):
+            choice.on_choice(self.changed.emit)
+        cells = grid(0.5, 6)
+        order = ["load", "deflection", "second", "time", "sheet", "rig"]
+        order += ["load_unit", "deflection_unit", "decimal", "time_unit", "encoding"]
+        for place, name in enumerate(order):
+            cells.addLayout(captioned(*parts[name]), *divmod(place, 6))
+        self.setLayout(cells)
+
+    def offer(self, preview: Preview) -> None:
+        """List the file's columns and sheets. What was chosen stays chosen."""
+        columns = preview.blocks[0].columns if preview.blocks else ()
+        listed = [(f"{c.index + 1}  {c.title}".strip(), str(c.index + 1)) for c in columns]
+        firsts: dict[str, list[tuple[str, str | None]]]
+        firsts = {"second": [("No other", None)], "time": [_AUTOMATIC, ("No time", "none")]}
+        for name, choice in self.columns.items():
+            _offer(choice, [*firsts.get(name, [_AUTOMATIC]), *listed])
+        _offer(self.sheet, [_AUTOMATIC, *((sheet, sheet) for sheet in preview.sheets)])
+        self.sheet.setEnabled(self.sheet.count() > 1)
+        self.columns["second"].setEnabled(self.columns["deflection"].value is not None)
+
+    def options(self) -> ImportOptions:
+        load, time, first, second = (choice.value for choice in self.columns.values())
+        typed = {name: entry.text().strip() or None for name, entry in self.typed.items()}
+        return ImportOptions(
+            load=load,
+            deflection=tuple(filter(None, (first, first and second))),
+            time=time,
+            decimal=self.decimal.value,
+            sheet=self.sheet.value,
+            rig=self.rig.value,
+            **typed,
+        )
+
+
+def _offer(choice: Choice, options: list[tuple[str, str | None]]) -> None:
+    chosen = choice.value
+    if chosen not in (value for _, value in options):  # another file may have it
+        options.append((choice.currentText(), chosen))
+    choice.offer(options, chosen)

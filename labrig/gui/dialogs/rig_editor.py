@@ -1,0 +1,98 @@
+"""Making or changing a rig file, in a form or as text."""
+
+from pathlib import Path
+
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
+
+from labrig.acquisition import simulated_rig, simulated_specimen
+from labrig.acquisition.devices import Discovery, find_devices
+from labrig.acquisition.rig_draft import read_draft, save_rig, write_draft
+from labrig.acquisition.rig_files import shipped_rigs, write_shipped_rig
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.dialogs.question import Dialog
+from labrig.gui.dialogs.rig_form import RigForm
+from labrig.gui.widgets.controls import Choice, button
+from labrig.gui.widgets.layout import card, column, row, scrolled
+from labrig.gui.widgets.text import Label
+from labrig.model.rig import parse_rig
+from labrig.model.toml_file import read_text
+from labrig.storage import safe_file_name
+from labrig.storage.naming import free_name, settings_folder
+
+_FORM, _TEXT = 0, 1
+
+
+class RigEditor(Dialog):
+    """With no `path`, it makes a new rig from one that labrig ships."""
+
+    def __init__(self, parent: QWidget, bench: Bench, path: Path | None) -> None:
+        text = read_text(path) if path else ""
+        title = f"Edit {path.name}" if path else "New rig"
+        super().__init__(parent, title, (66, 42))
+        self._bench, self._path = bench, path
+        self._tab = _FORM
+        self.form, self.text, self.tabs = RigForm(), QPlainTextEdit(), QTabWidget()
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.tabs.addTab(scrolled(self.form, margin=(0.1, 0.8)), "Device and sensors")
+        self.tabs.addTab(self.text, "The whole file")
+        self.tabs.currentChanged.connect(self._switch)
+        self._templates = shipped_rigs()
+        self._templates["simulated"] = simulated_rig(simulated_specimen("any", bench.protocol))
+        self.template = Choice((rig.name, name) for name, rig in self._templates.items())
+        self.template.setMinimumContentsLength(24)
+        self.template.choose("tension-frame")
+        self.template.on_choice(lambda: self._load(self._templates[self.template.value].text))
+        self.problem = Label(wrap=True)
+        self.save = button("Save and connect", self._save, "primary")
+        start = [] if path else [Label("Start from", "muted"), self.template]
+        heading = row(Label(title, "title"), None, *start)
+        buttons = row((self.problem, 1), None, button("Cancel", self.reject), self.save)
+        buttons.setStretch(1, 0)
+        self.setLayout(column(heading, (card(self.tabs), 1), buttons, gap=0.8, margin=1))
+        self._load(text if path else self._templates[self.template.value].text)
+        bench.exports.run(find_devices, self._show_devices)
+        self.open()
+
+    def _show_devices(self, discovery: Discovery) -> None:
+        if self.is_open:
+            self.form.set_devices(discovery)
+
+    def _load(self, text: str) -> None:
+        """Show a file. One that has a fault can be mended only as text."""
+        self.text.setPlainText(text)
+        self.problem.setText("")
+        try:
+            self.form.set_draft(read_draft(text))
+        except LabrigError as error:
+            self.problem.say(str(error), "bad")
+            self._tab = _TEXT
+            self.tabs.setCurrentIndex(_TEXT)
+
+    def _whole_text(self) -> str:
+        text = self.text.toPlainText()
+        return write_draft(text, self.form.draft()) if self._tab == _FORM else text
+
+    def _switch(self, tab: int) -> None:
+        if tab != self._tab:
+            text, self._tab = self._whole_text(), tab
+            if tab == _TEXT:
+                self.text.setPlainText(text)
+            else:
+                self._load(text)
+
+    def _save(self) -> None:
+        try:
+            text = self._whole_text()
+            name = safe_file_name(parse_rig(text).name or "rig")
+            path = self._path or free_name(settings_folder() / "rigs" / f"{name}.toml")
+            with_sketch = self._path is None and self.template.value == "arduino"
+            if with_sketch:
+                write_shipped_rig("arduino", path)
+            save_rig(path, text, new=self._path is None and not with_sketch)
+        except LabrigError as error:
+            self.problem.say(str(error), "bad")
+            return
+        self._bench.choose_rig(str(path))
+        self.accept()

@@ -1,0 +1,1 @@
+"""The screens, in the order of a day's testing."""

@@ -1,0 +1,86 @@
+"""The form of one calculation."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from labrig.design import Calculation, InputError, Quantity, Strength
+from labrig.gui.bench import Bench
+from labrig.gui.dialogs import files
+from labrig.gui.pages.design.calculations import Input, Kind
+from labrig.gui.theme import ICONS
+from labrig.gui.widgets.controls import captioned, line_edit, suggesting
+from labrig.gui.widgets.layout import column, grid
+from labrig.gui.widgets.text import Label, set_style
+from labrig.units import parse_quantity
+
+
+class DesignInputs(QWidget):
+    edited = Signal()
+
+    def __init__(self, bench: Bench, kind: Kind) -> None:
+        super().__init__()
+        self.entries: dict[str, QLineEdit] = {}
+        self.messages: dict[str, Label] = {}
+        self._bench, self._kind = bench, kind
+        self._strengths: dict[str, Strength] = {}
+        cells = grid(0.55, 2)
+        for place, each in enumerate(kind.inputs):
+            self.messages[each.argument] = message = Label(role="small", wrap=True)
+            cell = column(captioned(each.label, self._editor(each)), message, None, gap=0.15)
+            cells.addLayout(cell, *divmod(place, 2))
+        self.setLayout(cells)
+
+    def calculate(self) -> Calculation:
+        """Calculate, or mark the input at fault and raise."""
+        given = {name: entry.text().strip() or None for name, entry in self.entries.items()}
+        for name in self.entries:
+            self._tell(name, "From the series." if name in self._strengths else "")
+        try:
+            return self._kind.calculate(**{**given, **self._strengths})
+        except InputError as error:
+            if error.argument not in self.entries:
+                raise
+            self._tell(error.argument, error.problem[:1].upper() + error.problem[1:], wrong=True)
+            label = next(i.label for i in self._kind.inputs if i.argument == error.argument)
+            raise InputError(label, error.problem) from None
+
+    def _editor(self, each: Input) -> QWidget:
+        editor: QWidget
+        if each.suggestions:
+            editor, entry = suggesting(each.suggestions)
+        else:
+            editor = entry = line_edit()
+        entry.setText(each.start)
+        entry.setPlaceholderText("" if each.start else "optional")
+        entry.textChanged.connect(partial(self._typed, each.argument))
+        if each.from_series:
+            icon, side = QIcon(str(ICONS / "folder.svg")), QLineEdit.ActionPosition.TrailingPosition
+            action = entry.addAction(icon, side)
+            action.setToolTip("Take the 5% exclusion value of a tested series")
+            action.triggered.connect(lambda: self._take_from_series(each.argument))
+        self.entries[each.argument] = entry
+        return editor
+
+    def _typed(self, name: str, _: str) -> None:
+        self._strengths.pop(name, None)
+        self.edited.emit()
+
+    def _tell(self, name: str, text: str, *, wrong: bool = False) -> None:
+        self.messages[name].say(text, "bad" if wrong else "")
+        set_style(self.entries[name], "tone", "bad" if wrong else "")
+
+    def _take_from_series(self, name: str) -> None:
+        from labrig.analysis.strengths import strength_from_series
+
+        def taken(strength: Strength) -> None:
+            value = Quantity(parse_quantity(strength.value, "stress"), "stress")
+            self.entries[name].setText(value.show(self._bench.units))
+            self._strengths[name] = strength
+            self.edited.emit()
+
+        if folder := files.pick_folder(self, "Choose a tested series", self._bench.folder.parent):
+            work = partial(strength_from_series, name, [folder])
+            self._bench.exports.run(work, taken, label="Reading the series")

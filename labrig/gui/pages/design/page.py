@@ -1,0 +1,124 @@
+"""The design screen. The result and its working follow each key."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QTableWidgetItem, QTabWidget
+
+from labrig.design import Calculation
+from labrig.design.working import NOT_A_CODE
+from labrig.design.working import Table as Working
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.dialogs import files
+from labrig.gui.pages.design.calculations import KINDS
+from labrig.gui.pages.design.inputs import DesignInputs
+from labrig.gui.pages.page import MARGIN, Page
+from labrig.gui.theme import LOOK
+from labrig.gui.widgets.controls import Table, button
+from labrig.gui.widgets.layout import card, column, empty, row, scrolled, wide
+from labrig.gui.widgets.readout import Figure
+from labrig.gui.widgets.text import Label, Remarks, pretty_unit, tip
+
+_SHEETS = {".pdf": "PDF", ".html": "Web page"}
+_SHARES = (0.27, 0.4, 0.14)  # of the table's width; the source has the rest
+
+
+class DesignPage(Page):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.calculation: Calculation | None = None
+        self.forms = [DesignInputs(bench, kind) for kind in KINDS]
+        self.tabs = QTabWidget()
+        for form, kind in zip(self.forms, KINDS, strict=True):
+            self.tabs.addTab(scrolled(form, margin=(0.1, 0.7)), kind.title)
+            form.edited.connect(self.refresh)
+        self.tabs.currentChanged.connect(self.refresh)
+        self.results: dict[str, Figure] = {}
+        self._figures, self.remarks, self.working = row(gap=1.6), Remarks(), Table()
+        self.working.setAlternatingRowColors(False)
+        self.working.setWordWrap(True)
+        self.working.setColumnCount(4)
+        self.working.horizontalHeader().hide()
+        self.working.horizontalHeader().setStretchLastSection(True)
+        self.sheet = button("Save a calculation sheet…", self._save_sheet, "primary")
+        inputs = wide(card((self.tabs, 1), Label(NOT_A_CODE, "small", wrap=True)), 31)
+        outcome = card(self._figures, self.remarks)
+        working = card((self.working, 1), row(None, self.sheet), margin=0.6)
+        right = column(outcome, (working, 1), gap=MARGIN)
+        self.setLayout(row(inputs, (right, 1), gap=MARGIN, margin=MARGIN))
+
+    def refresh(self) -> None:
+        try:
+            self.calculation = self.forms[self.tabs.currentIndex()].calculate()
+        except LabrigError as error:
+            self.calculation = None
+            self._show_results([("Result", "-")])
+            self.remarks.set([("bad", str(error))])
+            self._show_working([])
+        else:
+            results, *working = self.calculation.tables(self.bench.units)
+            self._show_results([(label, value) for label, value in results.rows])
+            self.remarks.set(("doubt", warning) for warning in self.calculation.warnings)
+            inputs = [table for table in working if table.title == "Inputs"]
+            self._show_working([table for table in working if table not in inputs] + inputs)
+        self.remarks.setVisible(bool(self.remarks.lines))
+        self.sheet.setEnabled(self.calculation is not None)
+
+    def restyle(self) -> None:
+        self._refresh_if_shown()
+
+    def _show_results(self, results: list[tuple[str, str]]) -> None:
+        if list(self.results) != [label for label, _ in results]:
+            empty(self._figures)
+            self.results = {label: Figure(label) for label, _ in results}
+            for figure in self.results.values():
+                self._figures.addWidget(figure)
+        for label, value in results:
+            self.results[label].set(value)
+
+    def _show_working(self, tables: list[Working]) -> None:
+        table = self.working
+        table.setRowCount(0)
+        for part in tables:
+            self._add_row((part.title, *part.header[1:]), heading=True)
+            for cells in part.rows:
+                self._add_row(cells)
+        width = self.width() - LOOK.px(36)
+        for index, share in enumerate(_SHARES):
+            table.setColumnWidth(index, round(share * width))
+        table.resizeRowsToContents()
+        for place in range(table.rowCount()):
+            table.setRowHeight(place, table.rowHeight(place) + LOOK.px(0.5))
+
+    def _add_row(self, cells: tuple[str, ...], *, heading: bool = False) -> None:
+        place = self.working.rowCount()
+        self.working.insertRow(place)
+        for index, text in enumerate(cells):
+            item = QTableWidgetItem(pretty_unit(text) if index == 2 else text)
+            item.setToolTip(tip(text))
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            if heading:
+                font = QFont(self.working.font())
+                font.setBold(True)
+                item.setFont(font)
+                item.setBackground(LOOK.colour("field"))
+            elif index == 3:
+                item.setForeground(LOOK.colour("bad" if text == "NOT MET" else "muted"))
+            self.working.setItem(place, index, item)
+
+    def _save_sheet(self) -> None:
+        calculation, units = self.calculation, self.bench.units
+        start = self.bench.folder / "calculation.pdf"
+        out = files.pick_new_file(self, "Save a calculation sheet", start, _SHEETS)
+        if calculation is None or out is None:
+            return
+
+        def write() -> None:
+            from labrig.reports.calculation_sheet import write_calculation_sheet
+
+            write_calculation_sheet(calculation, out, units)
+
+        def written(_: None) -> None:
+            self.bench.noticed.emit(f"The calculation sheet is in {out}.", "")
+
+        self.bench.exports.run(write, written, label="Writing the sheet")

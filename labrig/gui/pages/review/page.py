@@ -1,0 +1,192 @@
+"""The review screen. What was typed is saved on leaving it."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedLayout, QWidget
+
+from labrig.analysis import Request
+from labrig.analysis.amending import amend
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.pages.page import MARGIN, Page
+from labrig.gui.pages.review.notes import Notes
+from labrig.gui.pages.review.results import Results
+from labrig.gui.pages.review.straight_part import Opened, StraightPartEditor, open_run
+from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.layout import card, column, panel, row, scrolled, wide
+from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone
+from labrig.model import Run
+from labrig.storage import read_run
+
+_NOTHING_OPEN = (
+    "No run is open. Test a specimen, pick a run on the Series screen, or drop one here."
+)
+
+
+class ReviewPage(Page):
+    opened = Signal()
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.run: Run | None = None
+        self._path: Path | None = None
+        self._saving = False
+        self.editor, self.results, self.notes = StraightPartEditor(bench), Results(), Notes(bench)
+        self.editor.changed.connect(self._show_result)
+        self.notes.edited.connect(self._show_buttons)
+        self.notes.photographs.attached.connect(self._show_attachments)
+        self.message = Label(_NOTHING_OPEN, "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._body = panel(
+            row((self._left(), 1), wide(self._right(), 36), gap=MARGIN, margin=MARGIN)
+        )
+        self._faces = QStackedLayout(self)
+        self._faces.addWidget(self.message)
+        self._faces.addWidget(self._body)
+
+    def open(self, path: Path) -> None:
+        if path != self._path:  # one specimen's numbers must never stand under another's name
+            self._show_nothing(f"Opening {path.name}…")
+            self.notes.setCurrentIndex(0)
+        self._path = path
+
+        def refused(problem: str) -> None:
+            if path == self._path:
+                self._show_nothing(problem)
+
+        self.bench.edits.run(lambda: open_run(path), self._show_run, refused)
+
+    def reopen(self) -> None:
+        """Catch up with what another screen or program has changed."""
+        if self._path and not self._saving and not self.has_unsaved():
+            self.open(self._path)
+
+    def refresh(self) -> None:
+        self.editor.chart.set_units(self.bench.units)
+        self.notes.set_units()
+        if self.run:
+            self._show_result()
+
+    def has_unsaved(self) -> bool:
+        return self.run is not None and (self.notes.is_changed() or self.editor.is_changed())
+
+    def leave(self) -> bool:
+        run, path = self.run, self._path
+        if run is None or path is None or self._saving or not self.has_unsaved():
+            return True
+        try:
+            requests = self.notes.requests(run) + self.editor.requests()
+        except LabrigError as error:
+            self.problem.say(str(error), "bad")
+            return False
+        self._save(path, requests)
+        return True
+
+    def _left(self) -> QWidget:
+        self.title, self._about = ShortLabel(role="title"), ShortLabel(role="muted")
+        self.simulated, self._excluded = Label("SIMULATED", "badge"), Label("EXCLUDED", "badge")
+        self.previous = button("‹", lambda: self._step(-1))
+        self.following = button("›", lambda: self._step(1))
+        for each, words in ((self.previous, "Previous run"), (self.following, "Next run")):
+            each.setToolTip(words)
+            each.setAccessibleName(words)
+        names = (self.title, self.simulated, self._excluded, (self._about, 1))
+        heading = row(*names, self.previous, self.following, margin=(0.5, 0.1))
+        self.remarks = Remarks()
+        self._remarks_area = scrolled(self.remarks, margin=(0.5, 0.2))
+        return card(heading, (self.editor, 6), (self._remarks_area, 1), gap=0.2, margin=0.4)
+
+    def _right(self) -> QWidget:
+        self.problem = Label(wrap=True)
+        self.save = button("Save", self.leave, key="Ctrl+S")
+        self.discard = button("Discard", self._discard)
+        self.next = button("Next specimen", lambda: self.wants.emit("specimen"), "primary", "F9")
+        buttons = row(self.save, self.discard, None, self.next)
+        notes = card((self.notes, 1), self.problem, buttons, margin=(0.9, 0.6))
+        return panel(column(card(self.results), (notes, 1), gap=MARGIN))
+
+    def _save(self, path: Path, requests: list[Request]) -> None:
+        def work() -> Opened:
+            for request in requests:
+                amend(path, request)
+            return open_run(path)
+
+        def saved(opened: Opened) -> None:
+            self._set_saving(False)
+            self._show_run(opened)
+            self.bench.reread()
+
+        def failed(problem: str) -> None:
+            self._set_saving(False)
+            self.bench.complain(f"The changes to {path.name} were not saved. {problem}")
+
+        self._set_saving(True)
+        self.bench.edits.run(work, saved, failed, "Saving")
+
+    def _set_saving(self, saving: bool) -> None:
+        self._saving = saving
+        for part in (self.notes, self.editor, self.save, self.discard):
+            part.setEnabled(not saving)
+        self._show_buttons()
+
+    def _discard(self) -> None:
+        if self._path:
+            self.open(self._path)
+
+    def _show_nothing(self, why: str) -> None:
+        self.run = None
+        self.message.setText(why)
+        self._faces.setCurrentWidget(self.message)
+
+    def _show_run(self, opened: Opened) -> None:
+        run = opened.run
+        if run.path != self._path:
+            return
+        self.run = run
+        self.title.setText(run.specimen.id)
+        started = run.started[:16].replace("T", " ") if run.source is None else run.source.name
+        self._about.setText(f"{run.protocol.title or run.protocol.name}, {started}")
+        self.simulated.setVisible(run.simulated)
+        self._excluded.setVisible(bool(run.excluded))
+        self.editor.chart.set_units(self.bench.units)
+        self.editor.set_run(opened)
+        self.notes.set_run(run)
+        self._show_result()
+        self._faces.setCurrentWidget(self._body)
+        self.opened.emit()
+
+    def _show_result(self) -> None:
+        reduction = self.editor.reduction
+        self.results.set(reduction, self.bench.units)
+        lines: list[tuple[Tone, str]] = [("bad", f"There is no result. {self.editor.problem}")]
+        if reduction:
+            lines = [("doubt", warning) for warning in reduction.warnings]
+            lines = lines or [("good", "No warnings.")]
+            lines += [("", note) for note in reduction.notes]
+        self.remarks.set(lines)
+        self._show_buttons()
+
+    def _show_buttons(self) -> None:
+        self.problem.say("")
+        for each in (self.save, self.discard):
+            each.setEnabled(self.has_unsaved() and not self._saving)
+        self.previous.setEnabled(self._neighbour(-1) is not None)
+        self.following.setEnabled(self._neighbour(1) is not None)
+
+    def _show_attachments(self) -> None:
+        def show(run: Run) -> None:
+            if run.path == self._path:
+                self.notes.show_file(run)
+
+        if path := self._path:
+            self.bench.edits.run(lambda: read_run(path, "none"), show)
+
+    def _neighbour(self, step: int) -> Path | None:
+        paths = list(self.bench.shown.archive.runs)
+        place = paths.index(self._path) + step if self._path and self._path in paths else -1
+        return paths[place] if 0 <= place < len(paths) else None
+
+    def _step(self, step: int) -> None:
+        if (path := self._neighbour(step)) and self.leave():
+            self.open(path)

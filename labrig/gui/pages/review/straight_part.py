@@ -1,0 +1,119 @@
+"""The construction, and choosing its straight part by hand."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from labrig.acquisition.trace import thin
+from labrig.analysis import Reduction, Request, reduce_run
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.plots.chart import Line
+from labrig.gui.plots.construction import Construction
+from labrig.gui.widgets.controls import button, line_edit
+from labrig.gui.widgets.layout import column, row
+from labrig.gui.widgets.text import ShortLabel
+from labrig.model import Run
+from labrig.reduction import StraightPart
+from labrig.storage import read_run
+
+_USUAL_REASON = "Judged by eye on the curve."
+
+
+@dataclass(frozen=True)
+class Opened:
+    run: Run
+    record: Line
+    reduction: Reduction | None
+    problem: str
+
+
+def open_run(path: Path) -> Opened:
+    run = read_run(path, "condensed")
+    load = run.load
+    _, load, deflection = thin(np.arange(len(load), dtype=np.float64), load, run.deflection)
+    try:
+        return Opened(run, (deflection, load), reduce_run(run), "")
+    except LabrigError as error:
+        return Opened(run, (deflection, load), None, str(error))
+
+
+class StraightPartEditor(QWidget):
+    """`reduction` follows the handles. Nothing is saved until the screen asks for `request`."""
+
+    changed = Signal()
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.reduction: Reduction | None = None
+        self.problem = ""
+        self._bench = bench
+        self._run: Run | None = None
+        self._part: StraightPart | None = None
+        self._busy = False
+        self.chart = Construction()
+        self.chart.dragged.connect(lambda *loads: self._choose(StraightPart(loads=loads)))
+        self._state = ShortLabel(role="muted")
+        self.reason = line_edit("Why the straight part is chosen by hand")
+        self.reason.textEdited.connect(self.changed)
+        self.reset = button("Reset to automatic", lambda: self._choose(None))
+        whole = button("Whole curve", self.chart.show_all)
+        controls = row((self._state, 1), (self.reason, 3), self.reset, whole, margin=(0.5, 0.2))
+        self.setLayout(column((self.chart, 1), controls, gap=0.2))
+
+    def set_run(self, opened: Opened) -> None:
+        self._run, self._part = opened.run, opened.run.straight_part
+        self.reduction, self.problem = opened.reduction, opened.problem
+        self.reason.setText(self._part.reason if self._part else _USUAL_REASON)
+        self.chart.set_record(opened.record, self.reduction.curve if self.reduction else None)
+        self._show_state()
+
+    def is_changed(self) -> bool:
+        return self._run is not None and self._chosen() != self._run.straight_part
+
+    def requests(self) -> list[Request]:
+        if not self.is_changed():
+            return []
+        part: StraightPart | Literal["automatic"] = self._chosen() or "automatic"
+        if part != "automatic" and not self.reason.text().strip():
+            self.reason.setFocus()
+            raise LabrigError("A straight part chosen by hand needs a reason.")
+        return [Request(straight_part=part)]
+
+    def _chosen(self) -> StraightPart | None:
+        return self._part and replace(self._part, reason=self.reason.text().strip())
+
+    def _choose(self, part: StraightPart | None) -> None:
+        self._part = part
+        self._show_state()
+        self._reduce()
+
+    def _reduce(self) -> None:
+        """Reduce for where the handles are now. Places passed meanwhile are skipped."""
+        run, part = self._run, self._part
+        if self._busy or run is None:
+            return
+
+        def done(reduction: Reduction | None, problem: str = "") -> None:
+            self._busy = False
+            if run is self._run:
+                self.reduction, self.problem = reduction, problem
+                if reduction:
+                    self.chart.set_result(reduction.curve)
+                self.changed.emit()
+            if part is not self._part:
+                self._reduce()
+
+        self._busy, trial = True, replace(run, straight_part=self._chosen())
+        self._bench.edits.run(lambda: reduce_run(trial), done, lambda why: done(None, why))
+
+    def _show_state(self) -> None:
+        by_hand = self._part is not None
+        hint = "Drag the two rings to change the straight part." if self.reduction else ""
+        self._state.setText("By hand, since:" if by_hand else hint)
+        self.reason.setVisible(by_hand)
+        self.reset.setEnabled(by_hand)

@@ -1,0 +1,134 @@
+"""The table of runs. It sorts by the numbers themselves, and not by their rounded text."""
+
+import math
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTableWidgetItem
+
+from labrig.analysis.archive import Listed
+from labrig.analysis.batch import natural_order
+from labrig.gui.theme import LOOK
+from labrig.gui.widgets.controls import Table
+from labrig.gui.widgets.text import Tone, pretty_unit, tip
+from labrig.model import Protocol
+from labrig.units import Kind, Units, format_clock, format_number, to_display, unit_label
+
+_PATH = Qt.ItemDataRole.UserRole
+_WIDEST = 14  # ems
+
+
+class Measure(NamedTuple):
+    name: str
+    label: str
+    kind: Kind | None
+
+
+def measures(protocol: Protocol | None) -> list[Measure]:
+    """List a protocol's results, the one on which design rests first."""
+    own = [
+        Measure(
+            name,
+            "Yield stress" if name == "yield_stress" else result.label,
+            None if result.kind == "number" else cast(Kind, result.kind),
+        )
+        for name, result in (protocol.results if protocol else {}).items()
+    ]
+    yields = [Measure("yield_load", "Yield load", "force")] if protocol and protocol.offset else []
+    ultimate = Measure("ultimate_load", "Ultimate load", "force")
+    return [*own, *yields, ultimate, Measure("stiffness", "Stiffness", "stiffness")]
+
+
+class _Cell(QTableWidgetItem):
+    def __init__(self, text: str, order: Any = None) -> None:
+        super().__init__(text)
+        self.order = natural_order(text) if order is None else order
+        if order is not None:
+            self.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+    def __lt__(self, other: QTableWidgetItem) -> bool:
+        return isinstance(other, _Cell) and bool(self.order < other.order)
+
+
+class RunTable(Table):
+    def __init__(self) -> None:
+        super().__init__()
+        self.horizontalHeader().setStretchLastSection(True)
+        self.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+
+    @property
+    def picked(self) -> Path | None:
+        items = self.selectedItems()
+        first = self.item(items[0].row(), 0) if items else None
+        return Path(first.data(_PATH)) if first else None
+
+    def set_runs(
+        self,
+        runs: Sequence[Listed],
+        shown: Sequence[Measure],
+        copies: Collection[Path],
+        units: Units,
+    ) -> None:
+        picked = self.picked
+        self.setSortingEnabled(False)
+        self.setRowCount(0)
+        titles = [
+            m.label + (f"\n({pretty_unit(unit_label(m.kind, units))})" if m.kind else "")
+            for m in shown
+        ]
+        titles = ["Specimen", *titles, "To failure\n(min:s)", "Remarks"]
+        self.set_columns(titles, words=(0, len(titles) - 1))
+        self.setRowCount(len(runs))
+        for place, listed in enumerate(runs):
+            for index, cell in enumerate(_cells(listed, shown, listed.path in copies, units)):
+                self.setItem(place, index, cell)
+            if listed.path == picked:
+                self.selectRow(place)
+        self.setSortingEnabled(True)
+        for index in range(len(titles) - 1):
+            self.resizeColumnToContents(index)
+            self.setColumnWidth(index, min(self.columnWidth(index), LOOK.px(_WIDEST)))
+
+
+def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -> list[_Cell]:
+    run, reduction = listed.run, listed.reduction
+    name = _Cell(run.specimen.id if run else listed.path.name)
+    name.setData(_PATH, str(listed.path))
+    name.setToolTip(tip(f"{listed.path}\n{run.started if run else ''}".strip()))
+    cells = [name]
+    for measure in shown:
+        value = reduction.values.get(measure.name) if reduction else None
+        if value is not None and measure.kind:
+            value = to_display(value, measure.kind, units)
+        bound = reduction and reduction.curve.lower_bound and measure.name != "stiffness"
+        text = "" if value is None else "≥ " * bool(bound) + format_number(value)
+        cells.append(_Cell(text, -math.inf if value is None else value))
+    seconds = reduction.curve.time_to_failure if reduction else None
+    cells.append(_Cell("" if seconds is None else format_clock(seconds), seconds or 0.0))
+    left_out = copy or bool(run and (run.excluded or run.specimen.text("retest_of")))
+    for cell in cells if left_out else ():
+        cell.setForeground(LOOK.colour("muted"))
+    tone, words = _remarks(listed, copy)
+    remark = _Cell(words)
+    remark.setForeground(LOOK.colour(tone or "muted"))
+    remark.setToolTip(tip("\n".join([words, *(reduction.warnings if reduction else ())]).strip()))
+    return [*cells, remark]
+
+
+def _remarks(listed: Listed, copy: bool) -> tuple[Tone, str]:
+    run = listed.run
+    if copy:
+        return "", "A copy of another run; not counted"
+    if run and run.excluded:
+        return "", f"Excluded: {run.excluded}"
+    if run is None or listed.reduction is None:
+        return "bad", f"✕ {listed.problem}"
+    count, retest = len(listed.reduction.warnings), run.specimen.text("retest_of")
+    words = [
+        f"▲ {count} warning{'s' * (count > 1)}" if count else "",
+        f"retest of {retest}" if retest else "",
+        run.specimen.text("failure_at_ultimate") or run.specimen.text("failure_at_yield"),
+    ]
+    return "doubt" if count else "", ", ".join(filter(None, words))

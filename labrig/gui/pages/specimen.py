@@ -1,0 +1,211 @@
+"""Step 2: the specimen's record, the zero and the checks."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from labrig.acquisition import simulated_specimen, suggest_rate
+from labrig.acquisition.next_specimen import carried_values, is_taken, next_name, run_path
+from labrig.acquisition.pretest import Finding, as_events, check_setup, check_signals
+from labrig.analysis.prediction import predict
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.pages.page import MARGIN, Page
+from labrig.gui.station import Station, live_recorder
+from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.field_input import FieldInput
+from labrig.gui.widgets.layout import card, grid, row, scrolled, wide
+from labrig.gui.widgets.live_readings import LiveReadings
+from labrig.gui.widgets.readout import Figure
+from labrig.gui.widgets.record_form import RecordForm
+from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone, tip
+from labrig.model import Field, Specimen
+from labrig.units import format_quantity, from_display, to_display
+
+_COLUMNS = 4
+
+
+class SpecimenPage(Page):
+    def __init__(self, bench: Bench, station: Station) -> None:
+        super().__init__(bench)
+        self._station = station
+        self._made_for: tuple[str, bool, Path] | None = None
+        self._findings: list[Finding] = []
+        self._zero_doubts: tuple[str, ...] = ()
+        self._checking = False
+        self._suggested: float | None = None
+        self.name = FieldInput(Field(label="Specimen name"), bench.units, required=True)
+        self.form = RecordForm(_COLUMNS, bench.units)
+        self.form.edited.connect(self._show_plan)
+        self._title = ShortLabel(role="title")
+        top = grid(0.55, _COLUMNS)
+        top.addWidget(self.name, 0, 0)
+        self._record = scrolled(top, self.form, gap=0.9)
+        record = card(row((self._title, 1), Label("* needed", "small")), (self._record, 1))
+        self.setLayout(row((record, 1), wide(self._side(), 26), gap=MARGIN, margin=MARGIN))
+        station.began.connect(self._move_on)
+        station.changed.connect(self._show_readiness)
+        self.readings.updated.connect(self._show_readiness)
+
+    def refresh(self) -> None:
+        bench = self.bench
+        self.form.set_units(bench.units)
+        if self._made_for != (
+            made_for := (bench.protocol.to_json(), bench.simulated, bench.folder)
+        ):
+            self._made_for = made_for
+            self._blank_form()
+            self.name.setFocus()
+        self._show_plan()
+        self._show_readiness()
+
+    def zero_and_check(self) -> None:
+        try:
+            self._zero_doubts = live_recorder(self._station).zero().warnings
+        except LabrigError as error:
+            self.bench.complain(str(error))
+            return
+        self._station.zeroed = True
+        self._check(self._draft(), lambda _: None)
+
+    def start_test(self) -> None:
+        """Check once more, as the record may have changed, and start if nothing new is found."""
+        if (specimen := self._complete_specimen()) is None:
+            return
+        seen = {finding.kind for finding in self._findings}
+
+        def start(findings: list[Finding]) -> None:
+            if self.isVisible() and seen >= {finding.kind for finding in findings}:
+                path = run_path(self.bench.folder, specimen.id)
+                self._station.start(specimen, path, as_events(findings))
+
+        self._check(specimen, start)
+
+    def _side(self) -> QWidget:
+        self.readings = LiveReadings(self.bench, self._station, detailed=False)
+        self.rate, self.predicted = Figure("Rate", "heading"), Figure("Predicted", "heading")
+        self.use_rate = button("", self._use_suggested_rate)
+        self.checks = Remarks()
+        self.zero = button("Zero and check", self.zero_and_check, "primary", "F4")
+        self.start = button("Start the test", self.start_test, "start", "F5")
+        plan = row((self.rate, 1), (self.predicted, 1))
+        details = scrolled(self.readings, plan, self.use_rate, self.checks, gap=0.9)
+        return card(Label("Before the test", "title"), (details, 1), self.zero, self.start)
+
+    def _blank_form(self) -> None:
+        bench, protocol = self.bench, self.bench.protocol
+        blank = Specimen("blank", protocol)
+        self._title.setText(protocol.title or protocol.name)
+        fields = {name: field for name, field in protocol.fields.items() if not field.after_test}
+        self.form.set_fields(fields, blank.missing())
+        values = dict(simulated_specimen("blank", protocol).values) if bench.simulated else {}
+        self.form.set_values(bench.preferences.carried.get(self._memory_key(), values))
+        self.name.set_value(next_name(bench.preferences.last_specimen, bench.folder))
+
+    def _memory_key(self) -> str:
+        """Made-up dimensions must not carry over to a real specimen."""
+        protocol = self.bench.protocol
+        return f"{protocol.name} {protocol.fingerprint}" + " simulated" * self.bench.simulated
+
+    def _move_on(self) -> None:
+        if not self._station.practice:
+            specimen, preferences = self._station.specimen, self.bench.preferences
+            preferences.last_specimen = specimen.id
+            preferences.carried[self._memory_key()] = carried_values(specimen)
+            self.bench.remember()
+            self._made_for = None
+
+    def _draft(self) -> Specimen:
+        return Specimen(str(self.name.value or "unnamed"), self.bench.protocol, self.form.values())
+
+    def _complete_specimen(self) -> Specimen | None:
+        """Give the specimen, or point at the first field that stands in the way."""
+        specimen, wrong = self._draft(), self.form.first_error()
+        for name in specimen.missing():
+            if each := self.form.inputs.get(name):
+                each.show_message("The results need this.")
+                wrong = wrong or each
+        if not self.name.value:
+            self.name.show_message("The specimen needs a name.")
+        elif is_taken(self.bench.folder, specimen.id):
+            self.name.show_message("The folder has a run of this name.")
+        elif wrong is None:
+            return specimen
+        else:
+            self._record.ensureWidgetVisible(wrong)
+            wrong.setFocus()
+            return None
+        self._record.ensureWidgetVisible(self.name)
+        self.name.setFocus()
+        return None
+
+    def _check(self, specimen: Specimen, then: Callable[[list[Finding]], None]) -> None:
+        bench = self.bench
+        folder, units = bench.folder, bench.units
+
+        def work() -> list[Finding]:
+            recorder, rig = live_recorder(self._station), bench.rig_for(specimen)
+            values, info = recorder.recent().values, recorder.info
+            found = check_setup(rig, specimen, folder, info=info, units=units)
+            return found + check_signals(
+                recorder.channels, specimen, values, info=info, units=units
+            )
+
+        def checked(findings: list[Finding]) -> None:
+            self._findings, self._checking = findings, False
+            self._show_readiness()
+            then(findings)
+
+        def failed(problem: str) -> None:
+            self._checking = self._station.zeroed = False
+            bench.complain(problem)
+
+        self._checking = True
+        self._station.lane.run(work, checked, failed)
+        self._show_readiness()
+
+    def _show_readiness(self) -> None:
+        station = self._station
+        ready = station.state == "ready" and self.readings.flowing and not self._checking
+        self.zero.setEnabled(ready)
+        self.start.setEnabled(ready and station.zeroed)
+        if self._checking or not self.isVisible():
+            return
+        doubts = [*self._zero_doubts, *(finding.text for finding in self._findings)]
+        doubts += station.recorder.warnings if station.recorder else ()
+        lines: list[tuple[Tone, str]] = [("good", "Zeroed."), *(("doubt", d) for d in doubts)]
+        if not station.zeroed:
+            lines, doubts = [("", "Mount the specimen, leave it unloaded, then zero.")], []
+        elif not doubts:
+            lines.append(("good", "Signals, load range, travel and disk space are in order."))
+        self.checks.set([*lines, *(("doubt", doubt) for doubt in self._draft().doubts())])
+        self.start.setText("Start anyway  (F5)" if doubts else "Start the test  (F5)")
+
+    def _show_plan(self) -> None:
+        specimen, units = self._draft(), self.bench.units
+        self.rate.set(format_quantity(specimen.rate, "speed", units, 2))
+        prediction = predict(specimen)
+        self.predicted.setVisible(prediction is not None)
+        if prediction:
+            which = prediction.compares_with.replace("_", " ")
+            self.predicted.caption.setText(f"Predicted {which}")
+            self.predicted.set(format_quantity(prediction.load, "force", units, 3))
+            self.predicted.setToolTip(tip(" ".join([prediction.basis, *prediction.warnings])))
+        self._suggested = self._suggestion()
+        text = format_quantity(self._suggested, "speed", units, 2)
+        self.use_rate.setText(f"The series suggests {text}: use it")
+        self.use_rate.setVisible(text not in ("-", self.rate.value.text()))
+
+    def _suggestion(self) -> float | None:
+        """Give the rate that would have broken the series so far on time, as it will be shown."""
+        bench, target = self.bench, self.bench.protocol.target_time
+        rate = suggest_rate(bench.series.archive.curves(bench.kind), target) if target else None
+        if rate is None or "rate" not in self.form.inputs:
+            return None
+        rounded = float(f"{to_display(rate, 'speed', bench.units):.2g}")
+        return from_display(rounded, "speed", bench.units)
+
+    def _use_suggested_rate(self) -> None:
+        self.form.inputs["rate"].set_value(self._suggested)
+        self._show_plan()

@@ -1,0 +1,133 @@
+"""Buttons, keys, drop-down lists and tables."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QHeaderView,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QStyledItemDelegate,
+    QTableWidget,
+    QWidget,
+)
+
+from labrig.gui.theme import LOOK
+from labrig.gui.widgets.layout import column
+from labrig.gui.widgets.text import Label
+
+
+def button(text: str, act: Callable[[], object], role: str = "", key: str = "") -> QPushButton:
+    """Make a button. Its key is shown on it, and works while it is visible and enabled."""
+    made = QPushButton(f"{text}  ({key})" if key else text)
+    if role:
+        made.setProperty("role", role)
+    made.setAutoDefault(False)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: act())
+    if key:
+        shortcut(made, key, made.click)
+    return made
+
+
+def shortcut(owner: QWidget, key: str, act: Callable[[], object]) -> None:
+    made = QShortcut(QKeySequence(key), owner)
+    made.setAutoRepeat(False)
+    made.activated.connect(act)
+
+
+def line_edit(placeholder: str = "", text: str = "") -> QLineEdit:
+    made = QLineEdit(text)
+    made.setPlaceholderText(placeholder)
+    return made
+
+
+def captioned(caption: str, widget: QWidget) -> QLayout:
+    widget.setAccessibleName(caption)
+    return column(Label(caption, "small"), widget, gap=0.2)
+
+
+class Choice(QComboBox):
+    """A drop-down list of labels, each standing for a value."""
+
+    def __init__(self, options: Iterable[tuple[str, Any]] = ()) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(16)
+        self.setItemDelegate(QStyledItemDelegate(self))
+        self._values: list[Any] = []
+        self.offer(options)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Iterable[tuple[str, Any]], chosen: Any = None) -> None:
+        options = list(options)
+        self._values = [value for _, value in options]
+        self.clear()
+        self.addItems([label for label, _ in options])
+        self.choose(chosen)
+
+    def choose(self, value: Any) -> None:
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+    def on_choice(self, act: Callable[[], object]) -> None:
+        """Act when the user picks an entry, but not when the program does."""
+        self.activated.connect(lambda _: act())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a list must not change a record
+
+
+def suggesting(suggestions: Iterable[str], placeholder: str = "") -> tuple[Choice, QLineEdit]:
+    """Make a list in which other text can be typed too. Give it, and its line of text."""
+    choice, entry = Choice((text, text) for text in suggestions), line_edit(placeholder)
+    choice.setLineEdit(entry)
+    choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    choice.setCompleter(None)  # type: ignore[arg-type]
+    choice.setCurrentIndex(-1)
+    return choice, entry
+
+
+class Table(QTableWidget):
+    """A table to read, whose rows are picked whole."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(50)
+        self.restyle()
+
+    def restyle(self) -> None:
+        self.verticalHeader().setDefaultSectionSize(LOOK.px(2.2))
+
+    def set_columns(self, titles: Sequence[str], words: Iterable[int] = ()) -> None:
+        """Title the columns. Those in `words` are set to the left, and the others to the right."""
+        self.setColumnCount(len(titles))
+        self.setHorizontalHeaderLabels(list(titles))
+        left = set(words)
+        for index in range(len(titles)):
+            side = Qt.AlignmentFlag.AlignLeft if index in left else Qt.AlignmentFlag.AlignRight
+            if title := self.horizontalHeaderItem(index):
+                title.setTextAlignment(side | Qt.AlignmentFlag.AlignBottom)
+
+    def share_width(self) -> None:
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

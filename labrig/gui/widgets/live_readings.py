@@ -1,0 +1,105 @@
+"""What each sensor reads while no test is running."""
+
+import math
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from labrig.acquisition.devices import Reading, readings
+from labrig.acquisition.zeroing import ZERO_SECONDS
+from labrig.errors import LabrigError
+from labrig.gui.bench import Bench
+from labrig.gui.station import Station, live_recorder
+from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.layout import column, empty, row
+from labrig.gui.widgets.readout import deflection_text, load_text
+from labrig.gui.widgets.text import Label, ShortLabel
+from labrig.units import Units, unit_label
+
+_PERIOD_MS = 150
+_AVERAGED = 0.3  # s
+
+
+def sensor_title(name: str) -> str:
+    return name.replace("deflection_", "potentiometer ").capitalize()
+
+
+class _Gauge(QWidget):
+    def __init__(self, name: str, detailed: bool) -> None:
+        super().__init__()
+        self.value, self._raw = Label("–", "figure" if detailed else "large"), Label(role="muted")
+        self._detail, self._bar = ShortLabel(role="small"), QProgressBar(textVisible=False)
+        self._bar.setRange(0, 1000)
+        self.value.setAlignment(Qt.AlignmentFlag.AlignRight)
+        title = Label(sensor_title(name), "heading" if detailed else "muted")
+        more = row((self._detail, 1), self._raw)
+        self.setLayout(column(row(title, (self.value, 1)), self._bar, more, gap=0.25))
+        for part in (self._bar, self._detail, self._raw):
+            part.setVisible(detailed)
+
+    def set(self, reading: Reading, units: Units) -> None:
+        channel = reading.channel
+        if not math.isfinite(reading.raw):
+            self.value.setText("–")
+            return
+        if channel.role == "load":
+            self.value.setText(f"{load_text(reading.value, units)} {unit_label('force', units)}")
+        else:
+            number = deflection_text(reading.value, units)
+            self.value.setText(f"{number} {unit_label('length', units)}")
+        low, high = channel.signal
+        self._bar.setValue(round(1000 * min(1, max(0, (reading.raw - low) / (high - low)))))
+        self._raw.setText(f"{reading.raw:z.{4 if channel.units == 'V' else 1}f} {channel.units}")
+        scale = f"calibrated {channel.calibrated}" if channel.calibrated else "nominal scale"
+        self._detail.setText(
+            f"Channel {channel.source}, {low:g} to {high:g} {channel.units}, {scale}"
+        )
+
+
+class LiveReadings(QWidget):
+    updated = Signal()
+
+    def __init__(self, bench: Bench, station: Station, *, detailed: bool) -> None:
+        super().__init__()
+        self.gauges: dict[str, _Gauge] = {}
+        self.flowing = False
+        """Whether enough samples have come to take a zero."""
+        self._bench, self._station, self._detailed = bench, station, detailed
+        self.state = Label(wrap=True)
+        self.again = button("Connect again", lambda: bench.choose_rig(bench.preferences.rig))
+        self._list = column(gap=1.4 if detailed else 0.1)
+        self.setLayout(column(self.state, self.again, self._list, gap=1 if detailed else 0.4))
+        timer = QTimer(self, interval=_PERIOD_MS)
+        timer.timeout.connect(self.update_readings)
+        timer.start()
+        station.changed.connect(self.update_readings)
+
+    def update_readings(self) -> None:
+        if not self.isVisible():
+            self.flowing = False
+            return
+        try:
+            self._show_readings()
+            self.again.hide()
+        except LabrigError as error:
+            waiting = self._station.state not in ("offline", "ready")
+            self.flowing = False
+            self.state.say(*(("Connecting…", "") if waiting else (f"✕ {error}", "bad")))
+            self.again.setVisible(not waiting)
+            for gauge in self.gauges.values():
+                gauge.value.setText("–")
+        self.updated.emit()
+
+    def _show_readings(self) -> None:
+        recorder = live_recorder(self._station)
+        recent, info = recorder.recent(), recorder.info
+        self.flowing = len(recent.time) >= ZERO_SECONDS * info.sample_rate
+        self.state.say(f"✓ {info.description}, {info.sample_rate:,.6g} Hz", "good")
+        if (names := [channel.name for channel in recorder.channels]) != list(self.gauges):
+            empty(self._list)
+            self.gauges = {name: _Gauge(name, self._detailed) for name in names}
+            for gauge in self.gauges.values():
+                self._list.addWidget(gauge)
+        last = recent.values[-max(1, round(_AVERAGED * info.sample_rate)) :]
+        for reading in readings(recorder.channels, last):
+            self.gauges[reading.channel.name].set(reading, self._bench.units)

@@ -1,0 +1,99 @@
+"""The test as the operator sees it: four numbers, the curve, the cue and the pacing chart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from labrig.acquisition import LiveStatus, Pace
+from labrig.acquisition.monitor import Monitor
+from labrig.analysis.prediction import predict
+from labrig.gui.plots.live_curve import LiveCurve
+from labrig.gui.plots.overlay import outline
+from labrig.gui.plots.pacing_chart import PacingChart
+from labrig.gui.widgets.cue import Cue
+from labrig.gui.widgets.layout import card, column, row
+from labrig.gui.widgets.readout import Readout, deflection_text, load_text
+from labrig.gui.widgets.text import ShortLabel
+from labrig.model import Specimen
+from labrig.reduction import CurveResult
+from labrig.units import Units, format_clock, format_quantity, unit_label
+
+_MOST_BEHIND = 8
+_GAP = 0.6
+_LEAD_STEP = 5  # s; a finer figure would flicker with each stroke
+
+
+class LiveView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.load, self.deflection = Readout("Load", "accent"), Readout("Deflection")
+        self.peak, self.time = Readout("Peak load"), Readout("Time")
+        self.curve, self.pacing, self.cue = LiveCurve(), PacingChart(), Cue()
+        self.outlook = ShortLabel(role="large")
+        self._units = Units.US
+        self._target: float | None = None
+        numbers = (self.load, self.deflection, self.peak, self.time)
+        pacing = card(row(self.outlook, margin=(0.6, 0.1)), (self.pacing, 1), gap=0, margin=0.3)
+        right = column(self.cue, (pacing, 1), gap=_GAP)
+        charts = row((card(self.curve, margin=0.3), 1), (right, 1), gap=_GAP)
+        self.setLayout(column(row(*((n, 1) for n in numbers), gap=_GAP), (charts, 1), gap=_GAP))
+
+    def begin(self, specimen: Specimen, earlier: Sequence[CurveResult], units: Units) -> None:
+        """Clear the view, with axes that should hold the whole test."""
+        self._units, self._target = units, specimen.protocol.target_time
+        self.pacing.cyclic = specimen.protocol.cycle_step is not None
+        for chart in (self.curve, self.pacing):
+            chart.set_units(units)
+        self.pacing.restyle()
+        earlier = earlier[-_MOST_BEHIND:]
+        prediction = predict(specimen)
+        loads = [curve.ultimate_load for curve in earlier]
+        load = max(loads, default=prediction.load if prediction else 500.0)
+        planned = (specimen.rate or 0.01) * (self._target or 300)
+        self.curve.begin(map(outline, earlier), specimen.deflection_limit or planned, load)
+        self.pacing.set_pace(np.empty(0), np.empty(0), None)
+        self.show_status(LiveStatus())
+
+    def show_status(self, status: LiveStatus) -> None:
+        units, force = self._units, unit_label("force", self._units)
+        self.load.set(load_text(status.load, units), force)
+        self.peak.set(load_text(status.peak, units), force)
+        self.deflection.set(deflection_text(status.deflection, units), unit_label("length", units))
+        self.time.set(format_clock(status.time), "min:s")
+        self.outlook.setText(self._outlook(status))
+        if status.ended:
+            self.cue.set("ended")
+        elif any(alarm.kind == "device" for alarm in status.alarms):
+            self.cue.set("hold", "no signal")
+        elif status.failure:
+            self.cue.set("release", "then stop the recording")
+        elif status.pace:
+            self.cue.set(status.pace.cue, self._detail(status.pace))
+        else:
+            self.cue.set(*(("pump", "at no set rate") if status.rows else ("ready",)))
+
+    def draw(self, monitor: Monitor, status: LiveStatus) -> None:
+        self.curve.set_curve(*monitor.trace.points()[1:])
+        self.pacing.set_pace(*monitor.travel(), status.pace)
+
+    def _detail(self, pace: Pace) -> str:
+        if pace.turning_point is not None:
+            turn = format_quantity(pace.turning_point, "length", self._units, 3)
+            return f"to no load, then up to {turn}" if pace.cue == "unload" else f"turn at {turn}"
+        if pace.start is None:
+            return "begin when ready"
+        if pace.cue == "pump":
+            return "on pace"
+        lead = max(1, round(abs(pace.lead) / _LEAD_STEP)) * _LEAD_STEP
+        return f"{lead} s {'ahead' if pace.lead > 0 else 'behind'}"
+
+    def _outlook(self, status: LiveStatus) -> str:
+        pace, target = status.pace, f"target {format_clock(self._target or 0)}"
+        if pace is None:
+            return "Pace"
+        if self._target and pace.projected_time and not status.failure:
+            projected = format_clock(round(pace.projected_time, -1))
+            return f"Failure projected at {projected}, {target}"
+        rate = f"Rate {format_quantity(pace.rate, 'speed', self._units, 2)}"
+        return f"{rate}, {target}" if self._target else rate
