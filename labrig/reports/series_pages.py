@@ -114,9 +114,12 @@ def _group_blocks(contents: Contents, chapter: Chapter, group: Group, name: str)
     rows = [row for row in series.rows if row in members]
     by = {series.column(key) for key in question.by if series.has(key)}
     tables = list(page_tables(chapter.table, rows, by))
-    yield from tables
-    if any(table.muted and table.summary for table in tables):
-        yield Paragraph("The rows in grey are left out of the summary rows.", "note")
+    for index, table in enumerate(tables):
+        if index:
+            yield Heading(f"Results table, part {index + 1} of {len(tables)}")
+        yield table
+        if not index and table.muted and table.summary:
+            yield Paragraph("The rows in grey are left out of the summary rows.", "note")
     fair = set(counted(rows, question.include_retests))
     curves = [(row in fair, contents.traces[row]) for row in rows if row in contents.traces]
     if len(curves) > 1:

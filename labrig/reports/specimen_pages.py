@@ -48,7 +48,7 @@ def specimen_blocks(traces: Traces, units: Units | str, *, new_page: bool) -> It
     yield from _prediction(reduction)
     doubts = [*reduction.warnings, *changes_since_saved(reduction, units)]
     yield from (Paragraph(text, "warning") for text in doubts)
-    notes = [*reduction.notes, *(["There are no warnings."] * (not doubts))]
+    notes = [*reduction.notes, *(["The test itself has no warnings."] * (not doubts))]
     if notes:
         yield Paragraph(" ".join(notes), "note")
     yield construction_chart(traces, units)

@@ -58,7 +58,13 @@ def _test(column: Column, sign: str, text: str) -> Callable[[Row], bool]:
                 raise LabrigError(f"'{column.key}' holds text, so only = and != apply.")
             return lambda row: column.key in row.cells and order(str(row.cells[column.key]), text)
         limit = typed_number(text, column)
-        return lambda row: order(_snapped(row.number(column), limit), limit)
+
+        def is_in_order(row: Row) -> bool:
+            if row.excluded and isinstance(row.cells.get(column.key), str):
+                return False  # an excluded specimen may have a word for a result
+            return bool(order(_snapped(row.number(column), limit), limit))
+
+        return is_in_order
     choices = [choice.strip() for choice in text.split("|")]
     words = {plain(choice) for choice in (text, *choices)}
     words |= {{"true": "yes", "false": "no"}.get(word, word) for word in words}

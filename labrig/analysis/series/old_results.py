@@ -9,6 +9,7 @@ from labrig.analysis.series.runs import RATIO
 from labrig.analysis.series.table import Cell, Column, Row, Series, listed, unit_ratio
 from labrig.importers import ImportOptions, ResultsColumn, ResultsTable, read_results_table
 from labrig.importers.tables.cells import Content, content
+from labrig.units import find_unit
 
 _NO = {"", "no", "n", "false", "0", "0.0", "-", "none", "n/a", "na", "nein", "non", "falsch"}
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "wahr"}
@@ -107,7 +108,9 @@ def _row(
     path: Path, line: int, cells: dict[str, Cell], typed: dict[str, str], marks: Mapping[str, str]
 ) -> Row:
     said = {role: text for role, text in marks.items() if text.casefold() not in _NO}
-    kind = {role: said[role] for role in ("protocol", "unit") if role in said}
+    kind = {"protocol": said["protocol"]} if "protocol" in said else {}
+    if find_unit(marks.get("unit", "")):
+        kind["unit"] = marks["unit"]
     excluded, retest = said.get("excluded", ""), said.get("retest", "")
     if "retest_of" in said:
         retest = f"retest of {said['retest_of']}"

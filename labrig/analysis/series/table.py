@@ -89,10 +89,13 @@ class Series:
             keys = ", ".join(f"'{column.key}'" for column in found)
             raise LabrigError(f"'{wanted}' fits several columns: {keys}.")
         if not found:
-            known = [column.key for column in self.columns if self.is_filled(column)]
+            filled = list(filter(self.is_filled, self.columns))
+            known = [column.key for column in filled]
+            hint = did_you_mean(wanted, known) or did_you_mean(
+                fold(wanted), (c.words for c in filled)
+            )
             raise LabrigError(
-                f"There is no column '{wanted}'.{did_you_mean(wanted, known)} "
-                f"The columns are: {', '.join(known)}."
+                f"There is no column '{wanted}'.{hint} The columns are: {', '.join(known)}."
             )
         return found[0]
 

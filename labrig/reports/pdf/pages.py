@@ -138,7 +138,7 @@ def _flowables(
 
 def _image(photograph: Photograph, width: float) -> platypus.Flowable:
     across, down = photograph.pixels
-    scale = min(width / across, 230 / down, 0.75)
+    scale = min(width / across, 200 / down, 0.75)
     return platypus.Image(io.BytesIO(photograph.jpeg), across * scale, down * scale)
 
 

@@ -96,21 +96,24 @@ def _widths(block: Table, numeric: Sequence[bool], width: float) -> tuple[list[f
             _width(w, font) for t, font in (*texts, (title, BOLD)) for w in (*t.split(), "")
         )
         least.append(max(min(words, _LONGEST_WORD), whole if numeric[index] else 0))
-        wanted.append(max(min(whole, width), least[-1], _width(title, BOLD)))
+        wanted.append(max(min(whole, width), least[-1]))
     margin = 2 * _PAD + 1
     room = width - margin * len(least)
     if sum(least) >= room:
         return [margin + each * room / sum(least) for each in least], room / sum(least)
-    if sum(wanted) <= room:
-        return [margin + each + (room - sum(wanted)) / len(wanted) for each in wanted], 1.0
-    # Columns that need little more get it all; the longest texts share what is left.
-    spare, widths = room - sum(least), list(least)
-    order = sorted(range(len(least)), key=lambda index: wanted[index] - least[index])
-    for place, index in enumerate(order):
-        more = min(wanted[index] - least[index], spare / (len(order) - place))
-        widths[index] += more
-        spare -= more
-    return [margin + each for each in widths], 1.0
+    # Cells get the room to stand on one line first, and titles after them.
+    titles = [_width(title, BOLD) for title in block.header]
+    widths = _widened(_widened(least, wanted, room), titles, room)
+    return [margin + each + (room - sum(widths)) / len(widths) for each in widths], 1.0
+
+
+def _widened(widths: list[float], wanted: list[float], room: float) -> list[float]:
+    """Columns that need little more get it all; the others share what is left."""
+    lacking = [max(0.0, want - width) for width, want in zip(widths, wanted, strict=True)]
+    widened = list(widths)
+    for place, index in enumerate(sorted(range(len(widths)), key=lacking.__getitem__)):
+        widened[index] += min(lacking[index], (room - sum(widened)) / (len(widths) - place))
+    return widened
 
 
 def _width(text: str, font: str) -> float:
