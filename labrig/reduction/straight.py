@@ -88,10 +88,11 @@ def choose_straight_part(rise: Rise, scatter: float, load_step: float) -> Choice
     uncertainty = scatter / travel * np.sqrt(12 / np.maximum(passed[STOPS] - passed[STARTS], 0.1))
     bow = residual / travel
     shortness_cost = np.interp(bow + uncertainty / 2, ROUGHNESSES, SHORTNESS_COSTS)
+    shortness = np.log(np.minimum(span / SHORT_SPAN, 1)) ** 2
     merit = (
         np.log(span / travel)
         + LENGTH_REWARD * np.log(span)
-        - shortness_cost * np.log(np.minimum(span / SHORT_SPAN, 1)) ** 2
+        - shortness_cost * shortness
         - BOW_COST * bow
         - UNCERTAINTY_COST * uncertainty
     )
@@ -101,6 +102,8 @@ def choose_straight_part(rise: Rise, scatter: float, load_step: float) -> Choice
     weight = _weights(merit, best, NEARLY_BEST + doubt / 2)
     low, high = float(np.sum(weight * edges[STARTS])), float(np.sum(weight * edges[STOPS]))
     fair = merit > merit[best] - min(LEAST_LATITUDE + 5 * doubt, MOST_LATITUDE)
+    # The eye may well trust a short steep stretch that lost only for being rough.
+    fair |= merit + (shortness_cost - SHORTNESS_COSTS[0]) * shortness > merit[best]
     stiffnesses = (top - base) * span[fair] / travel[fair]
     middle_loads = (edges[STARTS[fair]] + edges[STOPS[fair]]) / 2
     return Choice(

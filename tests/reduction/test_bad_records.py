@@ -140,6 +140,14 @@ def test_a_curve_that_bends_from_the_start_gets_a_value_and_warnings():
     assert not warnings_with(reduced(RAMP, y, yields=False), "straight part")
 
 
+def test_the_range_reaches_a_short_steep_start_that_was_passed_over():
+    x = np.linspace(0, 1, 150)
+    y = np.minimum(3 * x, 0.1 + 0.9 * x)
+    result = reduced(x + np.random.default_rng(1).normal(0, 0.003, len(x)), y, offset=0.02)
+    assert result.yield_range[0] == pytest.approx(0.169, rel=0.1)
+    assert warnings_with(result, "wide spread")
+
+
 def test_a_crack_on_the_offset_line_is_kept_and_told():
     x, y, truth = record()
     past = x - truth.yield_deflection + 0.01
