@@ -28,7 +28,7 @@ class PortLost(DriverError):
 class Chunk(NamedTuple):
     data: bytes
     arrived: float
-    """On `time.monotonic`."""
+    """On `time.perf_counter`, since `monotonic` moves in steps of 16 ms on Windows."""
 
 
 class SerialPort:
@@ -170,6 +170,6 @@ def _empty(port: serial.Serial, chunks: SimpleQueue[Chunk | None], stop: threadi
         while not stop.is_set():
             # Never more than is waiting: a read that fails half-way drops what it had gathered.
             if data := port.read(port.in_waiting or 1):
-                chunks.put(Chunk(data, time.monotonic()))
+                chunks.put(Chunk(data, time.perf_counter()))
     except Exception:  # an unplug shows as any of several unrelated classes
         chunks.put(None)

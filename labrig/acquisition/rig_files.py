@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.items import Comment, InlineTable, Table, Whitespace
+from tomlkit.items import Comment, Table, Whitespace
 
 from labrig.errors import LabrigError, did_you_mean
 from labrig.model.rig import Calibration, Rig, parse_rig
@@ -69,32 +69,24 @@ def write_calibration(path: Path, name: str, calibration: Calibration) -> Rig:
 
 
 def _set_calibration(sensor: Any, calibration: Calibration) -> None:
+    # A sensor that is written inline, or with dotted keys, has no place for a [table] below it.
+    headed = isinstance(sensor, Table) and not sensor.is_super_table()
+    table = sensor.get("calibration", tomlkit.table() if headed else tomlkit.inline_table())
     entries = calibration.model_dump(exclude_defaults=True)
-    inline = isinstance(sensor, InlineTable) or isinstance(sensor.get("calibration"), InlineTable)
     if "points" in entries:
         points = tomlkit.array()
         points.extend(list(point) for point in entries["points"])
-        entries["points"] = points.multiline(not inline)
-    if "calibration" in sensor:
-        table = sensor["calibration"]
-        for key in set(table) - set(entries):
-            _remove_key(table, key)
-        heading = _take_trailing_comments(table)
-    else:
-        table = tomlkit.inline_table() if inline else tomlkit.table()
-        heading = _take_trailing_comments(sensor)
+        entries["points"] = points.multiline(isinstance(table, Table))
+    comments = _take_trailing_comments(table if "calibration" in sensor else sensor)
+    for key in set(table) - set(entries):
+        if remark := table.item(key).trivia.comment:
+            comments.insert(0, tomlkit.comment(remark.lstrip("# ")))
+        del table[key]
     table.update(entries)
-    for item in heading:
+    for item in comments:
         table.add(item)
     if "calibration" not in sensor:
         sensor["calibration"] = table
-
-
-def _remove_key(table: Any, key: str) -> None:
-    comment = table.item(key).trivia.comment
-    del table[key]
-    if comment:
-        table.value.body.append((None, tomlkit.comment(comment.lstrip("# "))))
 
 
 def _take_trailing_comments(table: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """Streaming from a DATAQ unit. After any trouble it is stopped, set up and started again."""
 
+import math
 import time
 from contextlib import suppress
 
@@ -20,7 +21,7 @@ class DataqDriver:
         self._setup: Setup | None = None
         self._scans: Scans | None = None
         self._timeline = Timeline(rate)
-        self._retry_at = self._on_time_at = 0.0
+        self._retry_at, self._late_since, self._empty_reads = 0.0, math.inf, 0
 
     def open(self) -> DeviceInfo:
         self._port.open()
@@ -63,16 +64,19 @@ class DataqDriver:
     def _start(self, setup: Setup) -> None:
         self._port.send(b"start 0\r")
         self._timeline.restarted()
-        self._scans, self._on_time_at = Scans(setup, len(self._channels)), time.monotonic()
+        self._scans, self._late_since = Scans(setup, len(self._channels)), math.inf
 
     def _timing_trouble(self, heard: bool) -> str:
-        if not heard and self._timeline.quiet > 0.3 * timeline.PATIENCE:
+        """Trouble must outlast several reads, since a backlog follows a stall of this program."""
+        self._empty_reads = 0 if heard else self._empty_reads + 1
+        if self._empty_reads > 5 and self._timeline.quiet > 0.3 * timeline.PATIENCE:
             return f"The DATAQ unit on {self._port.name} went silent. Check its cable."
-        # A backlog is caught up with; lost data is not.
         if self._timeline.cause or self._timeline.behind < _LAG:
-            self._on_time_at = time.monotonic()
-        elif heard and time.monotonic() - self._on_time_at > 2 * _LAG:
-            return "The DATAQ unit sent too few samples for its rate, so it was started again."
+            self._late_since = math.inf
+        elif heard:
+            self._late_since = min(self._late_since, time.monotonic())
+            if time.monotonic() - self._late_since > 2 * _LAG:
+                return "The DATAQ unit sent too few samples for its rate, so it was started again."
         return ""
 
     def _resume(self) -> None:

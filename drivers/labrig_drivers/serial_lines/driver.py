@@ -15,6 +15,7 @@ from labrig_drivers.serial_port import Chunk, PortLost, SerialPort
 from labrig_drivers.timeline import READ_PERIOD, RETRY_PERIOD
 
 _BOOT = 0.5  # of the patience: opening the port resets an Uno, which then takes about 2 s
+_STALL = 1.0
 UNITS = {"V": 1.0, "mV": 1e-3}
 
 
@@ -34,7 +35,7 @@ class SerialLinesDriver:
         self._heard = ""
         """The last thing that came since the last sample."""
         self._lost, self._given_up = "", False
-        self._deadline = self._retry_at = 0.0
+        self._deadline = self._retry_at = self._read_at = 0.0
         self._told_missing: set[int] = set()
 
     def open(self) -> DeviceInfo:
@@ -42,9 +43,9 @@ class SerialLinesDriver:
         self._port.open()
         try:
             limits = self._set_up_module()
-            booted = time.monotonic() + _BOOT * timeline.PATIENCE
-            self._deadline = booted + 0.8 * timeline.PATIENCE + 2 / self._rate
-            while not self._clock.rows and not self._lost and time.monotonic() < booted:
+            booted = time.perf_counter() + _BOOT * timeline.PATIENCE + 1 / self._rate
+            self._deadline = booted + 0.8 * timeline.PATIENCE + 1 / self._rate
+            while not self._clock.rows and not self._lost and time.perf_counter() < booted:
                 self._listen()
         except DriverError:
             self.close()
@@ -61,7 +62,12 @@ class SerialLinesDriver:
                 self._listen()
             else:
                 self._reconnect()
-        self._given_up = not self._clock.rows and time.monotonic() > self._deadline
+        now = time.perf_counter()
+        before, self._read_at = self._read_at, now
+        # If this program itself stood still, the device's lines may only now be coming in.
+        if now - before > _STALL:
+            self._deadline = max(self._deadline, now + _STALL)
+        self._given_up = not self._clock.rows and now > self._deadline
         return self._block()
 
     def close(self) -> None:
@@ -88,7 +94,7 @@ class SerialLinesDriver:
         try:
             for chunk in self._port.receive(wait):
                 self._take(chunk)
-            self._clock.look(time.monotonic())
+            self._clock.look(time.perf_counter())
         except PortLost as error:
             self._add(self._layout.settle())
             self._clock.look(math.inf)
@@ -96,7 +102,7 @@ class SerialLinesDriver:
             if self._clock.time is not None:
                 self._clock.broke(self._lost)
         if self._clock.rows:
-            self._deadline = time.monotonic() + timeline.PATIENCE + 1 / self._rate
+            self._deadline = time.perf_counter() + timeline.PATIENCE + 1 / self._rate
             self._heard = ""
             if self._port.is_open:
                 self._lost = ""
@@ -117,10 +123,10 @@ class SerialLinesDriver:
     def _reconnect(self) -> None:
         if not self._port.can_return:
             raise DriverError(self._lost)
-        if time.monotonic() < self._retry_at:
+        if time.perf_counter() < self._retry_at:
             time.sleep(READ_PERIOD)
             return
-        self._retry_at = time.monotonic() + RETRY_PERIOD
+        self._retry_at = time.perf_counter() + RETRY_PERIOD
         if self._port.reopen():
             self._splitter, self._first_line = LineSplitter(), self._poller is None
 

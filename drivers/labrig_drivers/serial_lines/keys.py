@@ -47,5 +47,6 @@ def create(settings: Settings) -> SerialLinesDriver:
         if options.get(key) is not None and options.get(needs) is None:
             raise DriverError(f"[source]: {key} means nothing without {needs}.")
     unit = options.choice("unit", UNITS, "V") if options.get("unit") else None
-    layout = Layout(wanted, len(settings.channels), agreeing=3 if rate >= 10 else 2)
+    agreeing = 3 if rate >= 10 else 2 if rate >= 1 else 1  # slow lines must not wait for more
+    layout = Layout(wanted, len(settings.channels), agreeing)
     return SerialLinesDriver(port, settings, layout, clock, poller, unit)

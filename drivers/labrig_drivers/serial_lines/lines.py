@@ -38,7 +38,7 @@ def split_fields(line: str) -> list[str]:
     """
     if len(line) > LONGEST_LINE:
         return []
-    line = line.strip(" \t")
+    line = re.sub("\t\t+", "\t", line.strip(" \t"))
     if line.startswith(">") and re.fullmatch(r">(?:[-+][0-9.]+)+", line):
         fields = _SIGNED.findall(line)  # an ADAM module's are all one width, unless a byte is lost
         return fields if len(set(map(len, fields))) == 1 else []

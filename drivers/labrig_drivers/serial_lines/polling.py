@@ -45,7 +45,7 @@ class Poller:
 
     def poll(self, port: SerialPort) -> float:
         """Ask if it is time. Give the seconds until it next may be."""
-        now = time.monotonic()
+        now = time.perf_counter()
         if now >= max(self._due, self._free_at):
             port.send((self._framed(self.request) + self._ending).encode())
             on_time = now - self._due < self._period
@@ -65,8 +65,8 @@ class Poller:
         if not (address := re.fullmatch(r"#([0-9A-Fa-f]{2})[0-7]?", self.request)):
             return None
         port.send((self._framed(f"${address[1]}2") + self._ending).encode())
-        splitter, deadline = LineSplitter(), time.monotonic() + _REPLY_TIME
-        while time.monotonic() < deadline:
+        splitter, deadline = LineSplitter(), time.perf_counter() + _REPLY_TIME
+        while time.perf_counter() < deadline:
             for line in splitter.add(b"".join(chunk.data for chunk in port.receive())):
                 if found := re.fullmatch(r"!\w\w(\w\w)\w\w([0-9A-F]{2})", self._checked(line)):
                     if int(found[2], 16) & 3:

@@ -1,0 +1,3 @@
+from tests.drivers.conftest import impatient, ni
+
+__all__ = ["impatient", "ni"]
