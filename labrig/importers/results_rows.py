@@ -128,25 +128,27 @@ def _regularity(text: str, separator: str) -> tuple[float, int]:
 
 
 def _header_index(rows: list[Row]) -> int | None:
-    """The first row with the most different names. A title block above a gap does not count."""
-    best, most, gap, values = None, 0.0, False, 0
+    """The first row with the most different names, but for a block of titles above a gap."""
+    best, most, values = None, 0, 0
     for index, row in enumerate(rows[:_TOP_ROWS]):
         names = _filled(row)
-        if not names:
-            gap = True
-        elif _count_numbers(row) > len(names) // 5 or (best is not None and is_units_row(row)):
-            values += len(names) >= most
+        if _count_numbers(row) > len(names) // 5 or not names or (most and is_units_row(row)):
+            values += len(names) >= max(most, 1)
+            continue
+        count = len(set(names))
+        if best is None or count >= 1.5 * most:
+            is_better = True
         else:
-            # A table saved from pandas or R has no name over its first column.
-            count = len(set(names)) + (0.5 if row.cells[0] == "" else 0)
-            wider = (
-                count > most + (0.5 if best is None or rows[best].cells[0] == "" else 0) or not most
-            )
-            settled = best is not None and values >= 3 and count < 1.5 * most
-            if not settled and (wider or (count == most and gap and values < 3)):
-                best, most, values = index, count, 0
-            gap = False
+            is_better = values < 3 and names != _filled(rows[best])
+            is_better &= count > most or (count == most and _opens_table(rows, index))
+        if is_better:
+            best, most, values = index, count, 0
     return best
+
+
+def _opens_table(rows: list[Row], index: int) -> bool:
+    below = rows[index + 1 : index + 3]
+    return not _filled(rows[index - 1]) and any(map(_count_numbers, below))
 
 
 def _find_table(rows: list[Row]) -> ResultsRows | None:
@@ -162,14 +164,14 @@ def _find_table(rows: list[Row]) -> ResultsRows | None:
     left_out: list[str] = []
     for index, row in enumerate(below):
         cells = _filled(row)
-        if cells in repeats or not "".join(cells).strip("-=_+|: "):
+        if cells in repeats or not "".join(cells).strip("-=_+|:` "):
             continue
         if _starts_another_table(table, row, below[index + 1 : index + 2]):
             table.warnings.append(f"Another table starts at line {row.line}. It was not read.")
             break
         is_note = width > 1 and len(cells) == 1 and not _count_numbers(row)
         is_apart = row.line > last_full and (left_out or row.line > below[index - 1].line + 1)
-        is_note &= bool(is_apart) or " " in cells[0] or cells[0].startswith("#")
+        is_note &= bool(is_apart) or " " in cells[0] or cells[0].startswith(("#", "`"))
         if is_note or (table.body and _is_total(below, index)):
             left_out.append(f"{row.line} ('{cells[0][:30]}')")
         else:

@@ -62,6 +62,25 @@ def test_a_name_like_a_statistic_is_kept_where_it_is_one_of_the_groups(tmp_path,
     assert table.column("load").numbers().tolist() == [1, 2, 3, 4]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,load\nA,1\n\nid,load\nB,2\n",
+        "Tested by,the laboratory\n\nid,load\nA,1\nB,2\n",
+        ",id,load\n0,A,1\n1,B,2\n",
+        ",Specimen,Results\nno,id,load\n0,A,1\n1,B,2\n",
+    ],
+)
+def test_finding_the_header(tmp_path, text):
+    table = read_results_table(save(tmp_path, text))
+    assert table.column("load").numbers().tolist() == [1, 2]
+
+
+def test_a_table_of_words_with_a_gap(tmp_path):
+    table = read_results_table(save(tmp_path, "file,species\na.csv,oak\n\nb.csv,ash\nc.csv,elm\n"))
+    assert table.column("species").text == ("oak", "ash", "elm")
+
+
 def test_a_row_with_a_stray_separator_is_refused(tmp_path):
     with pytest.raises(LabrigError, match="line 5 has 5 cells under 4"):
         read_results_table(save(tmp_path, TABLE + "010,oak,6,970,0.5\n"))

@@ -68,8 +68,8 @@ def split_title(title: str) -> tuple[str, str]:
         if known_unit(inner[1]) and len(inner[1]) > 1 + inner[1].isdigit():
             return text.replace(inner[0], "", 1).strip(), standard_unit(inner[1])
     if rate := re.fullmatch(r"(.+)[_ ]([^_ ]+)[_ ]per[_ ]([^_ ]+)", text, re.IGNORECASE):
-        unit = f"{rate[2]}/{rate[3]}"
-        return (rate[1], unit) if is_unit(unit) or is_unit(unit.lower()) else (text, "")
+        unit = f"{standard_unit(rate[2])}/{standard_unit(rate[3])}"
+        return (rate[1], unit) if is_unit(unit) else (text, "")
     if joined := re.fullmatch(r"(.*[a-z]{3})(KN|N|Lbf|LBF|Lbs|MM|Mm)", text):
         return joined[1], standard_unit(joined[2])
     return _split_suffix(text)
