@@ -85,6 +85,7 @@ def reduce_curve(
             *clock.warnings,
             *doubts.about_zero(trace, curve),
             *doubts.about_noise(float(y.max()), ultimate),
+            *doubts.about_steps(y, ultimate),
             *doubts.about_clipping(x, y, trace),
         ),
         start_deflection=curve.start_deflection,

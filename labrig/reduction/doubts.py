@@ -104,6 +104,17 @@ def about_noise(largest: float, ultimate: float) -> Iterator[str]:
         )
 
 
+def about_steps(load: Floats, ultimate: float) -> Iterator[str]:
+    """Readings taken by hand at set loads are steps too, but each is exact and none repeats."""
+    if 2 * np.count_nonzero(load[1:] == load[:-1]) > len(load):
+        levels = np.unique(load)
+        if (share := float(np.diff(levels).min()) / ultimate) > 0.02:
+            yield (
+                f"The load is read in coarse steps of {share:.0%} of the ultimate load, "
+                "so every load is uncertain by about half of that."
+            )
+
+
 def about_clipping(deflection: Floats, load: Floats, trace: Trace) -> Iterator[str]:
     """A channel is clipped if it sticks at its largest value while the other goes on rising."""
     if _rise_at_flat_top(load, deflection) > 3 * trace.standstill * trace.deflection_scale:

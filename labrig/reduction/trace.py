@@ -109,9 +109,13 @@ def ultimate_load(trace: Trace, load: Floats) -> float:
 
     The smoothed peak is free of noise but rounds off a sharp top, so the answer is never further
     below the largest reading than noise can explain. Within 0.15%, the reading itself stands.
+    So does one that a coarse sensor holds for five samples running, which noise does not do.
     """
     peak = int(load.argmax())
     largest = float(load[peak])
+    top = np.flatnonzero(load == largest)
+    if np.any(top[4:] - top[:-4] == 4):
+        return largest
     noise = noise_of(load[max(peak - 1500, 0) : peak + 1])
     smoothed = float(trace.real_load(trace.load[trace.peak]))
     if trace.block == 1:

@@ -101,3 +101,12 @@ def test_the_benchmark_runs_without_reference_files(tmp_path, capsys):
 def test_the_pictures_can_be_drawn(tmp_path):
     reduction_pictures.main(tmp_path)
     assert len(list(tmp_path.glob("reduction-*.png"))) == 2
+
+
+def test_a_reading_that_a_coarse_sensor_holds_is_the_ultimate_load():
+    x = np.linspace(0, 1, 3000)
+    dither = np.random.default_rng(0).normal(0, 0.15, len(x))
+    load = 1000 * np.round(np.where(x < 0.8, 5.7 * x / 0.8 + dither, 0))
+    result = reduced(x, load)
+    assert result.ultimate_load == 6000
+    assert any("steps of 17%" in warning for warning in result.warnings)
