@@ -1,6 +1,7 @@
 """Record, pace, store and reduce load tests of timber joints.
 
-The names here, `labrig.design` and `labrig.statistics` are public. All else may change.
+The names here and in `labrig.design`, `labrig.reduction` and `labrig.statistics` are public.
+All else may change.
 """
 
 from importlib import import_module
@@ -19,7 +20,7 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that a command pays only for the modules that it needs.
     if name in __all__:
         return getattr(import_module("labrig.api"), name)
-    if name in ("design", "statistics"):
+    if name in ("design", "reduction", "statistics"):
         return import_module(f"labrig.{name}")
     raise AttributeError(f"module 'labrig' has no attribute '{name}'")
 

@@ -2,6 +2,8 @@
 
 from typing import Any, cast
 
+import numpy as np
+
 from labrig.analysis.reduction import Reduction
 from labrig.model import Protocol, Run
 from labrig.units import Kind, Units, to_display, unit_label
@@ -13,6 +15,7 @@ _KINDS: dict[str, Kind] = {
     "stiffness": "stiffness",
     "ultimate_load": "force",
     "ultimate_deflection": "length",
+    "largest_load": "force",
     "proportional_limit": "force",
     "yield_load_low": "force",
     "yield_load_high": "force",
@@ -37,6 +40,7 @@ def summarize(reduction: Reduction, units: Units | str = Units.US) -> dict[str, 
     low, high = curve.yield_range or (None, None)
     found = {
         **reduction.values,
+        "largest_load": float(np.nanmax(np.abs(reduction.run.load))),
         "proportional_limit": curve.proportional_limit,
         "yield_load_low": low,
         "yield_load_high": high,

@@ -110,6 +110,7 @@ def _run(curve: Curve, source: Source, specimen: Specimen, reading: Reading) -> 
         raw={channel.name: values for channel, values in zip(channels, curve.values, strict=True)},
         time=curve.time,
         status="imported",
+        simulated=any(column.title == "Simulated" for column in curve.block.columns),  # by export
         rig=rig.text if rig else "",
         source=source,
         events=tuple(Event("warning", 0.0, storable(text)) for text in curve.warnings),

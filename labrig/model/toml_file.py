@@ -70,6 +70,8 @@ def parse_toml(text: str, where: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = ' Use straight quotes (").' if {"“", "”", "„"} & set(text) else ""
+        if "\xa0" in text:
+            hint += " It holds no-break spaces: type ordinary ones in their place."
         raise LabrigError(f"{where} is not valid TOML: {error}.{hint}") from None
 
 

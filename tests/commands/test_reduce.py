@@ -33,6 +33,7 @@ def test_an_export_reduces_to_the_same_result(more, cli, path, tmp_path):
     assert len(pd.read_csv(table)) == run["samples"] == exported["samples"]
     for name in ("stiffness", "yield_load", "yield_stress", "ultimate_load"):
         assert exported[name] == pytest.approx(run[name], rel=1e-4)
+    assert exported["simulated"]
     assert "pegs was not given, so the protocol's 2 is used." in exported["notes"]
 
 

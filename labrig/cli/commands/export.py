@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from labrig.cli.options import UnitsOption
-from labrig.cli.output import print_note, say
+from labrig.cli.output import say
 from labrig.errors import LabrigError
 from labrig.units import Units
 
@@ -30,8 +30,9 @@ def export(
     if is_run_file(out) or out.suffix == JOURNAL_SUFFIX:
         raise LabrigError(f"--out must name a CSV file, and {out} is the name of a run.")
     run = read_run(path)
-    with atomic_file(out, overwrite=True) as temporary:
-        run.to_dataframe(units, raw=raw).to_csv(temporary, index=False, float_format="%.10g")
-    say(f"Wrote {run.rows:,} samples to {out}")
+    table = run.to_dataframe(units, raw=raw)
     if run.simulated:
-        print_note("These samples are simulated.")
+        table["Simulated"] = 1
+    with atomic_file(out, overwrite=True) as temporary:
+        table.to_csv(temporary, index=False, float_format="%.10g")
+    say(f"Wrote {run.rows:,} {'simulated ' * run.simulated}samples to {out}")
