@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from labrig.acquisition.calibration import overdue
+from labrig.acquisition.simulation import scenario_for
 from labrig.analysis.prediction import predict
 from labrig.model import Channel, Event, Rig, Specimen
 from labrig.reduction.result import Floats
@@ -102,11 +103,12 @@ def check_signals(
 
 
 def _expected_load(rig: Rig, specimen: Specimen) -> float | None:
-    usual = specimen.protocol.simulation
-    simulated = rig.source.driver == "simulated"  # it draws from `usual`, whatever is predicted
-    if not simulated and (prediction := predict(specimen)):
+    if rig.source.driver == "simulated":
+        return _PEAK_OVER_HIGHEST_YIELD * scenario_for(rig, specimen).yield_load[1]
+    if prediction := predict(specimen):
         return _PEAK_OVER_PREDICTED[prediction.compares_with] * prediction.load
-    if simulated or "yield_load" in usual.model_fields_set:
+    usual = specimen.protocol.simulation
+    if "yield_load" in usual.model_fields_set:
         return _PEAK_OVER_HIGHEST_YIELD * usual.yield_load[1]
     return None
 

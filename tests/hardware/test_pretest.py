@@ -156,3 +156,9 @@ def test_record_checks_the_first_samples_and_loses_none(cli, tmp_path):
     assert "may be dead" in fast.err and "may be dead" in slow.err
     assert fast.run.rows == 100
     np.testing.assert_array_equal(fast.run.deflection, slow.run.deflection)
+
+
+@pytest.mark.parametrize("diameter", ["0.25 in", "2 in"])
+def test_the_simulated_rig_suits_a_predicted_specimen_of_any_size(diameter, tmp_path):
+    specimen = joint(diameter=diameter, pegs="2", peg_species="white oak", base_species="white oak")
+    assert check_setup(simulated_rig(specimen), specimen, tmp_path) == []

@@ -111,6 +111,7 @@ def test_a_lost_device_saves_all_with_the_cause_and_exits_1(
         *((driver, "replug", "disconnected") for driver in DRIVERS),
         ("nidaqmx", "overflow", "overflow"),
         ("dataq", "overflow", "overflow"),
+        ("dataq", 1, "Bytes"),
     ],
 )
 def test_a_stream_that_resumes_has_its_gap_in_the_file(through, driver, fault, cause):
