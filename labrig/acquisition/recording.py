@@ -22,6 +22,7 @@ _TAIL = 3.0
 """Seconds recorded after the test is over. The monitor never lags the samples by more, so the
 last row does not depend on the computer's speed."""
 _DISK_LAG = 3.0
+_PAUSE = 2.0  # s between two looks at the status: this program stood still, and not the disk
 
 
 class Recording:
@@ -48,7 +49,8 @@ class Recording:
         self._pending: list[tuple[Floats, Floats]] = []
         self._monitored_until = self._monitored_at = 0.0
         self._monitor_broken = False
-        self._safe = (0.0, time.monotonic())
+        self._asked_at = time.monotonic()
+        self._safe = (0.0, self._asked_at)
         for event in events:
             self.journal.add_event(event)
 
@@ -83,7 +85,8 @@ class Recording:
     def status(self) -> LiveStatus:
         status, alarms = self.monitor.status(), []
         safe, now = self.journal.safe_until, time.monotonic()
-        if safe != self._safe[0] or safe >= self.time:
+        paused, self._asked_at = now - self._asked_at > _PAUSE, now
+        if safe != self._safe[0] or safe >= self.time or paused:
             self._safe = (safe, now)
         if self.journal.problem or (now - self._safe[1] > _DISK_LAG and not self.ending):
             why = self.journal.problem or "the disk does not answer"
