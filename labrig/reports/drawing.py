@@ -134,3 +134,5 @@ def _make_legible(text: Any) -> None:
         families[-1:-1] = [family for family, _ in fonts[:1] if family not in families]
         shown += character if fonts or in_main_font(character) else spelled_out(character)
     text.set(text=shown, fontfamily=families)
+    if families != _FAMILIES:
+        text.set_fontweight("normal")  # the other fonts may have no bold

@@ -113,6 +113,7 @@ def page_tables(table: ResultsTable, rows: Sequence[Row], by: set[Column]) -> It
         and any(column.key in row.cells for row in rows)
     ]
     results = [c for c in filled if re.search(f"{_STRENGTH.pattern}|defl|stiff|predicted", c.words)]
+    results = filled if len(filled) <= _COLUMNS_ON_PAGE else results
     others = [column for column in filled if column not in results]
     summary = table.summary(rows, {}) if len(rows) > 1 else []
     muted = set(rows) - set(counted(rows, table.question.include_retests))

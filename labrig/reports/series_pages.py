@@ -22,8 +22,8 @@ def report_document(contents: Contents) -> Document:
     alone = len(rows) == len(contents.traces) == 1 and contents.options.specimen_pages
     blocks: list[Block] = [] if alone else [Facts(list(_overview(contents)))]
     blocks += [Paragraph(text, "warning") for text in reading_problems(contents.series)]
-    for index, chapter in enumerate(() if alone else contents.chapters):
-        blocks += _chapter_blocks(contents, chapter, new_page=index > 0)
+    for chapter in () if alone else contents.chapters:
+        blocks += _chapter_blocks(contents, chapter)
     for traces in contents.traces.values() if contents.options.specimen_pages else ():
         blocks += specimen_blocks(traces, contents.units, new_page=not alone)
     return Document(
@@ -78,11 +78,11 @@ def _overview(contents: Contents) -> Iterator[tuple[str, str]]:
         yield "Retests", "counted"
 
 
-def _chapter_blocks(contents: Contents, chapter: Chapter, *, new_page: bool) -> Iterator[Block]:
+def _chapter_blocks(contents: Contents, chapter: Chapter) -> Iterator[Block]:
     series = chapter.table.series
     kind = ", ".join(_kind_name(name, value) for name, value in chapter.kind.items())
     suffix = f": {kind}" if kind else ""
-    yield Heading(f"Statistics{suffix}", 1, new_page)
+    yield Heading(f"Statistics{suffix}", 1)
     if not chapter.summaries:
         yield Paragraph("No specimen has a result.", "warning")
         yield Table(["Specimen", "Excluded"], [[r.specimen, r.excluded] for r in series.rows])

@@ -138,8 +138,10 @@ def _add_sheet(book: Any, sheet: _Sheet, banner: str) -> None:
     for column, title in enumerate(sheet.header):
         page.write_string(0, column, printable(title), book.add_format(head))
         cells = [line[column] for line in (*sheet.rows, *sheet.summary)]
+        formats = _number_formats(cells[: len(sheet.rows)], alike=sheet.name != "Statistics")
+        formats += _number_formats(cells[len(sheet.rows) :], alike=False)
         for row, cell in enumerate(cells, 1):
-            style = (_number_format(cell, cells[:50], sheet.name), row > len(sheet.rows))
+            style = (formats[row - 1], row > len(sheet.rows))
             look = looks.get(style) or book.add_format({"num_format": style[0], "bold": style[1]})
             looks[style] = look
             if isinstance(cell, str):
@@ -159,14 +161,18 @@ def _add_sheet(book: Any, sheet: _Sheet, banner: str) -> None:
         page.write_string(len(sheet.rows) + len(sheet.summary) + 2, 0, banner, alarm)
 
 
-def _number_format(cell: Cell | None, column: Line, sheet: str) -> str:
-    """The cell keeps every digit, and shows about four."""
-    if not isinstance(cell, float):
-        return "@" if isinstance(cell, str) else "General"
-    others = [] if sheet == "Statistics" else [c for c in column if isinstance(c, float)]
-    shown = aligned([cell, *others], trim=not others or cell.is_integer())[0]
-    decimals = len(shown.partition(".")[2])
-    return "General" if "e" in shown else "#,##0" + "." * bool(decimals) + "0" * decimals
+def _number_formats(cells: Line, *, alike: bool) -> list[str]:
+    """A cell keeps every digit, and shows about four. `alike` cells get the same decimals."""
+    values = [cell if isinstance(cell, float) else None for cell in cells]
+    texts = aligned(values, trim=True) if alike else [aligned([v], trim=True)[0] for v in values]
+    formats = []
+    for cell, text in zip(cells, texts, strict=True):
+        if isinstance(cell, float) and "e" not in text:
+            decimals = len(text.partition(".")[2])
+            formats.append("#,##0" + "." * bool(decimals) + "0" * decimals)
+        else:
+            formats.append("@" if isinstance(cell, str) else "General")
+    return formats
 
 
 def _fitted(text: str) -> str:

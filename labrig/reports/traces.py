@@ -40,8 +40,10 @@ def traces_of(reduction: Reduction) -> Traces:
     deflection, load = curve.deflection_sign * run.deflection, curve.load_sign * run.load
     known = np.isfinite(deflection + load)
     deflection, load = deflection[known], load[known]
-    cyclic = bool(run.protocol.cycle_step) or is_reversed(deflection, load)
-    cycles = tuple(find_cycles(run.deflection, run.load)) if cyclic else ()
+    cycles = tuple(find_cycles(run.deflection, run.load))
+    # A preload and the test itself make two cycles, but no cyclic test.
+    cyclic = len(cycles) > 2 or bool(run.protocol.cycle_step) or is_reversed(deflection, load)
+    cycles = cycles if cyclic else ()
     time = None if run.time is None else run.time[known]
     pacing = None if time is None else _pacing(reduction, time, deflection, load)
     envelope = Envelope(*thinned(curve.envelope.deflection, curve.envelope.load, _STRETCHES // 2))

@@ -80,7 +80,7 @@ def describe(values: ArrayLike, levels: Levels | None = None) -> Statistics:
     low, high = float(sample.min()), float(sample.max())
     if n == 1:
         return Statistics(1, low, low, high)
-    mean, sd = (low, 0.0) if low == high else _moments(sample)
+    mean, sd = (low, 0.0) if math.isclose(low, high, rel_tol=1e-12) else _moments(sample)
     cov = sd / abs(mean) if abs(mean) > 1e-12 * sd else None
     k = k_factor(n, levels.percentile, levels.confidence)
     half = student_t(n - 1, levels.mean_confidence) * sd / math.sqrt(n)

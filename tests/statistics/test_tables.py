@@ -184,3 +184,9 @@ def test_design_value(cli, table):
     ):
         with pytest.raises(LabrigError, match=words):
             design_value([table], value, where=[where])
+
+
+def test_loads_and_deflections_of_named_specimens_are_no_curve(cli, tmp_path):
+    lines = [f"S{n},{100 + n},{n / 10}" for n in range(61)]
+    path = write_table(tmp_path / "t.csv", "Specimen,Load (N),Deflection (mm)", *lines)
+    assert stats(cli, path, "Load (N)")[0]["mean"] == 130

@@ -136,7 +136,10 @@ def _table_part(file: Path, options: ImportOptions) -> Part:
 
 
 def _holds_results(table: Series) -> bool:
-    return any(_RESULT_WORDS.search(column.words) for column in table.columns)
+    """Tell by the titles, or by each row's having a specimen of its own."""
+    names = {row.specimen for row in table.rows if row.specimen in row.typed.values()}
+    named = len(names) == len(table.rows) and not all(name.isdigit() for name in names)
+    return named or any(_RESULT_WORDS.search(column.words) for column in table.columns)
 
 
 def _holds_curve(file: Path, options: ImportOptions) -> bool:
