@@ -132,7 +132,7 @@ def history_rows(run: Run, units: Units | str) -> list[list[str]]:
             entry.who,
             entry.version,
             entry.action,
-            "\n".join(filter(None, [entry.reason, *entry.details(units)])),
+            "\n".join(filter(None, [entry.reason, *entry.details(units)])).replace("^2", "²"),
         ]
         for entry in run.history
     ]

@@ -41,7 +41,7 @@ def reading_problems(series: Series) -> list[str]:
 
 def specimen_warnings(contents: Contents, row: Row) -> list[str]:
     traces = contents.traces.get(row)
-    changes = changes_since_saved(traces.reduction, contents.units) if traces else []
+    changes = changes_since_saved(traces, contents.units) if traces else []
     return [*row.warnings, *changes]
 
 

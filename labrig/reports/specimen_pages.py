@@ -1,9 +1,8 @@
 """A report's chapter on one specimen: its results, curves and doubts."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from labrig.analysis import Reduction, summarize
+from labrig.analysis import Reduction
 from labrig.analysis.comparing import differences
 from labrig.analysis.prediction import predict
 from labrig.reports.document import Block, Facts, Heading, Paragraph, Table
@@ -44,9 +43,9 @@ def specimen_blocks(traces: Traces, units: Units | str, *, new_page: bool) -> It
     yield Paragraph(" ".join(about))
     if run.excluded:
         yield Paragraph(f"Excluded from the statistics: {run.excluded}", "warning")
-    yield Facts(list(_results(reduction, units)))
+    yield Facts(list(_results(traces, units)))
     yield from _prediction(reduction)
-    doubts = [*reduction.warnings, *changes_since_saved(reduction, units)]
+    doubts = [*reduction.warnings, *changes_since_saved(traces, units)]
     yield from (Paragraph(text, "warning") for text in doubts)
     notes = [*reduction.notes, *(["The test itself has no warnings."] * (not doubts))]
     if notes:
@@ -61,21 +60,21 @@ def specimen_blocks(traces: Traces, units: Units | str, *, new_page: bool) -> It
     yield from attachment_blocks(run)
 
 
-def changes_since_saved(reduction: Reduction, units: Units | str) -> list[str]:
+def changes_since_saved(traces: Traces, units: Units | str) -> list[str]:
     """Say where today's result differs from the last one saved in the run file."""
-    saved = reduction.run.saved_result
+    saved = traces.reduction.run.saved_result
     if saved is None:
         return []
-    fresh = summarize(reduction, Units.SI)
-    watched = {*reduction.values, "yield_rule", "lower_bound"}
+    fresh = traces.summaries[Units.SI]
+    watched = {*traces.reduction.values, "yield_rule", "lower_bound"}
     moved = [each.describe(units) for each in differences(saved, fresh) if each.name in watched]
     changes = "; ".join(moved).replace("_", " ").replace(":", "").replace("->", "is now")
     text = f"Reduced afresh, this differs from the last result saved in the run file: {changes}."
     return [text] if moved else []
 
 
-def _results(reduction: Reduction, units: Units | str) -> Iterator[tuple[str, str]]:
-    summary: Mapping[str, Any] = summarize(reduction, units)
+def _results(traces: Traces, units: Units | str) -> Iterator[tuple[str, str]]:
+    reduction, summary = traces.reduction, traces.summaries[Units(units)]
     specimen, curve = reduction.run.specimen, reduction.curve
     bound = "at least " if curve.lower_bound else ""
 

@@ -1,13 +1,16 @@
 """A specimen's curves, thinned for drawing. They are in N, mm and s, and run up to the right."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from labrig.acquisition.pacing import Pacer
-from labrig.analysis import Reduction
+from labrig.analysis import Reduction, summarize
 from labrig.reduction import Cycle, find_cycles, is_reversed
 from labrig.reduction.result import Envelope, Floats
+from labrig.units import Units
 
 _STRETCHES = 500
 
@@ -33,6 +36,7 @@ class Traces:
     pacing: Pacing | None
     cycles: tuple[Cycle, ...]
     duration: float | None
+    summaries: Mapping[Units, Mapping[str, Any]]
 
 
 def traces_of(reduction: Reduction) -> Traces:
@@ -52,8 +56,11 @@ def traces_of(reduction: Reduction) -> Traces:
         run=replace(run, raw={}, time=None, stored_rows=run.rows),
         curve=replace(curve, envelope=envelope),
     )
+    summaries = {units: summarize(reduction, units) for units in Units}
     stretches = _STRETCHES * (3 if cyclic else 1)
-    return Traces(light, *thinned(deflection, load, stretches), pacing, cycles, _duration(time))
+    return Traces(
+        light, *thinned(deflection, load, stretches), pacing, cycles, _duration(time), summaries
+    )
 
 
 def thinned(x: Floats, y: Floats, stretches: int) -> tuple[Floats, Floats]:
