@@ -64,3 +64,10 @@ def test_text_longer_than_a_page_and_tables_wider_than_one(tmp_path):
     )
     text = " ".join(pdf_pages(tmp_path / "r.pdf"))
     assert (text.count("word"), text.count("END"), text.count("W")) == (8000, 2, 1440)
+
+
+def test_a_full_page_is_never_followed_by_a_blank_one(tmp_path):
+    for lines in range(64, 69):
+        blocks = [Paragraph("\n".join(["line"] * lines), "warning"), Heading("line", 1, True)]
+        write_document(Document("T", blocks, paper="A4"), tmp_path / "r.pdf")
+        assert all("line" in page for page in pdf_pages(tmp_path / "r.pdf"))

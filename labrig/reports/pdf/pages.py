@@ -167,18 +167,16 @@ class _Margins:
 class _Mark(platypus.Flowable):
     """Takes no room. It reports progress, and puts a chapter into the reader's bookmarks."""
 
-    _ZEROSIZE = True
-    _SPACETRANSFER = True
-
     def __init__(
         self, place: int, chapter: str, margins: _Margins, reached: Callable[[int], None]
     ) -> None:
         super().__init__()
         self._place, self._chapter, self._margins, self._reached = place, chapter, margins, reached
 
-    def draw(self) -> None:
+    def frameAction(self, frame: Any) -> None:
+        """reportlab calls this in place of drawing, even where the page is full."""
         self._reached(self._place)
         if self._chapter:
             self._margins.chapter = self._chapter
-            self.canv.bookmarkHorizontal(f"part-{self._place}", 0, 40)
+            self.canv.bookmarkHorizontalAbsolute(f"part-{self._place}", frame._y + 40)
             self.canv.addOutlineEntry(printable(self._chapter), f"part-{self._place}")
