@@ -54,8 +54,11 @@ class Pacer:
     def update(self, time: float, load: float, deflection: float) -> None:
         """Take the next smoothed reading, with positive signs."""
         interval, self._time = time - self._time, time
-        moved = deflection - self._deflection_at_turn
-        self.travel = self._travel_at_turn + (-moved if self._unloading else moved)
+        moved = (deflection - self._deflection_at_turn) * (-1 if self._unloading else 1)
+        if moved < 0:  # the operator went on a little past the turn, which is travel too
+            self._travel_at_turn -= moved
+            self._deflection_at_turn, moved = deflection, 0.0
+        self.travel = self._travel_at_turn + moved
         if self._start is None:
             if deflection < _FIRST_MOVEMENT:
                 return

@@ -19,6 +19,9 @@ from labrig.model.moisture import Sample
 from labrig.units import PSI
 
 _Load = Literal["yield_load", "ultimate_load"]
+_PEG_OVERSIZE = (
+    0.03  # joints are laid out for the nominal diameter, but the record has the true one
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def _joint(specimen: Specimen, diameter: float) -> _Expected | None:
     timber = find_species(specimen.text("base_species"))
     for name in ("end_distance", "edge_distance", "spacing"):
         given, least = specimen.number(name), getattr(timber and timber.detailing, name, None)
-        if given and least and not limits.within(given / diameter, least):
+        if given and least and given / diameter < least * (1 - _PEG_OVERSIZE):
             warnings.append(
                 f"The {name.replace('_', ' ')} is {given / diameter:.3g} diameters, below the "
                 f"minimum of {least:g}, so the timber may fail before the pegs."

@@ -51,6 +51,7 @@ def test_a_cyclic_test_shows_each_turning_point():
         seen.append((pacer.pace().cue, pacer.pace().turning_point))
     order = [("pump", 1), ("unload", 2), ("pump", 2), ("unload", 3), ("pump", 3)]
     assert [state for state, _ in groupby(seen)] == order
+    assert pacer.travel == pytest.approx(np.abs(np.diff(path)).sum())
 
 
 def test_the_suggested_rate_would_have_met_the_target(tmp_path):

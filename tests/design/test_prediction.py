@@ -115,6 +115,8 @@ def test_a_typed_gravity_is_converted_only_from_a_known_basis(more, gravity, lac
 def test_a_short_end_distance_is_a_doubt():
     (warning,) = predicted("joint-tension", **OAK_IN_POPLAR, end_distance="1.5 in").warnings
     assert "below the minimum of 2.5" in warning
+    measured = OAK_IN_POPLAR | {"diameter": "1.01 in", "end_distance": "2.5 in"}
+    assert predicted("joint-tension", **measured).warnings == ()
 
 
 def test_a_laboratorys_own_protocol_is_predicted_by_its_own_formula(tmp_path):
