@@ -34,11 +34,16 @@ _Units = Literal["us", "si"]
 class Run:
     """One test, as `open_run` gives it."""
 
+    specimen: str
+    protocol: str
+    status: str
+    simulated: bool
+
     def __init__(self, run: model.Run) -> None:
         self._run = run
         self.specimen = run.specimen.id
         self.protocol = run.protocol.name
-        self.status: str = run.status
+        self.status = run.status
         self.simulated = run.simulated
 
     def __repr__(self) -> str:
