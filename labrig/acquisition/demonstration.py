@@ -9,9 +9,9 @@ from labrig.acquisition.simulation import simulated_rig, simulated_specimen
 from labrig.model import Specimen, load_protocol
 from labrig.reduction import CurveResult
 
-SEED = 4
+SEED = 15
 RECORD = {"peg_species": "white oak", "base_species": "Douglas fir"}
-_EARLIER_SEEDS = (1, 2, 3)
+_EARLIER_SEEDS = (3, 9, 12, 28)
 
 
 def demo_specimen(name: str) -> Specimen:

@@ -20,7 +20,7 @@ from labrig.units import Units
 _OUTLINE_POINTS = 400
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Listed:
     """One run file. `run` is None if it cannot be read, and `reduction` if it has no result."""
 
@@ -73,7 +73,10 @@ class Archive:
 def read_archive(
     paths: Iterable[Path], known: Archive, progress: Callable[[int, int], None]
 ) -> Archive:
-    """List the runs in files and folders. Only those that changed since `known` are read."""
+    """List the runs in files and folders. Only those that changed since `known` are read.
+
+    If nothing has changed, the result is `known` itself.
+    """
     paths = [path for path in paths if path.exists()]
     files = list(dict.fromkeys(file for path in paths for file in _run_files(path)))
     runs = {}
@@ -84,7 +87,8 @@ def read_archive(
             old = _listed(file, stamp)
         runs[file] = old
     journals = (journal for path in paths for journal in find_journals(path))
-    return Archive(runs, tuple(journal for journal in journals if not is_recording(journal)))
+    found = Archive(runs, tuple(journal for journal in journals if not is_recording(journal)))
+    return known if found == known else found
 
 
 def _run_files(path: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 from labrig.errors import LabrigError
 
@@ -43,9 +44,13 @@ def why_no_window(platform: str | None = None) -> str:
         )
     except subprocess.TimeoutExpired:
         return "The display does not answer."
-    return (
-        _explained(probe.stdout.strip() or probe.stderr.strip()[-300:]) if probe.returncode else ""
-    )
+    if probe.returncode:
+        return _explained(probe.stdout.strip() or probe.stderr.strip()[-300:])
+    try:
+        import_module("labrig.gui.application")
+    except ImportError as error:
+        return _explained(str(error))
+    return ""
 
 
 def _explained(cause: str) -> str:

@@ -19,7 +19,7 @@ def application() -> QApplication:
 def run_window() -> None:
     app, preferences = application(), Preferences.load()
     window = Window(preferences)
-    app.commitDataRequest.connect(window.quit_now)  # the user logs off, or the computer shuts down
+    app.aboutToQuit.connect(window.shut_down)  # when the user logs off, `exec` may never return
     try:
         if preferences.geometry:
             window.show()

@@ -11,6 +11,7 @@ from labrig.analysis.archive import Archive, read_archive
 from labrig.errors import LabrigError
 from labrig.gui.jobs import Abandoned, Lane
 from labrig.model import Rig, Specimen, load_protocol, load_rig
+from labrig.model.toml_file import read_text
 from labrig.units import Units
 
 
@@ -41,7 +42,7 @@ class Shelf(QObject):
             self._lane.report(done, total)
 
         def done(archive: Archive) -> None:
-            if reading == self._readings:
+            if reading == self._readings and archive is not self.archive:
                 self.archive = archive
                 self.changed.emit()
 
@@ -116,6 +117,10 @@ class Bench(QObject):
         if self._rig is None:
             raise LabrigError(self._rig_problem)
         return self._rig
+
+    def rig_file_has_changed(self) -> bool:
+        """Tell whether another program, such as `labrig calibrate`, has rewritten the rig file."""
+        return bool(self.rig_file and self._rig and read_text(self.rig_file) != self._rig.text)
 
     def choose_rig(self, rig: str) -> None:
         known = self.preferences.known_rigs

@@ -25,7 +25,8 @@ class _Takeover(QObject):
     happened = False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.KeyPress):
+        kind = QEvent.Type
+        if event.type() in (kind.MouseButtonPress, kind.KeyPress, kind.ShortcutOverride):
             self.happened = True
         return False
 
@@ -72,19 +73,27 @@ def run_demo(
         window.test.earlier = earlier_curves()
         camera = _Camera(window) if screenshot else None
         window.windowHandle().installEventFilter(takeover)
-        saved = pilot.test_specimen(speed=speed, seed=SEED, name=name, typed=RECORD)
+        try:
+            saved = pilot.test_specimen(speed=speed, seed=SEED, name=name, typed=RECORD)
+        except LabrigError:
+            if not takeover.happened:
+                raise
+            saved = None  # the user went another way
         window.test.earlier, window.station.simulator = (), {}
-        if saved is None:
-            return False
-        tell(saved)
-        if camera and screenshot:
-            camera.save(screenshot)
-        if not takeover.happened:
-            text = "That was a simulated test. The window closes by itself, unless you click in it."
-            window.notice.say(text)
-        until = time.monotonic() + (0.3 if unseen or screenshot else _RESULT_SECONDS)
-        pilot.wait_until(lambda: takeover.happened or time.monotonic() > until)
+        if saved:
+            tell(saved)
+            if camera and screenshot:
+                camera.save(screenshot)
+            _linger(pilot, takeover, 0.3 if unseen or screenshot else _RESULT_SECONDS)
         if takeover.happened and window.isVisible():
-            window.notice.hide()
             app.exec()
-    return True
+    return saved is not None
+
+
+def _linger(pilot: Autopilot, takeover: _Takeover, seconds: float) -> None:
+    text = "That was a simulated test. The window closes by itself, unless you click in it."
+    until = time.monotonic() + seconds
+    if not takeover.happened:
+        pilot.window.notice.say(text)
+        pilot.wait_until(lambda: takeover.happened or time.monotonic() > until)
+        pilot.window.notice.hide()

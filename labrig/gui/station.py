@@ -59,6 +59,7 @@ class Station(QObject):
     def open(self) -> None:
         """Open the rig, or open it afresh, for live readings."""
         if not self.testing:
+            self.monitor, self.status, self.practice = None, LiveStatus(), False
             self._open()
 
     def start(self, specimen: Specimen, path: Path, events: Sequence[Event] = ()) -> None:

@@ -1,5 +1,6 @@
 """The main window: its screens, moving between them, dropped files and closing."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import cast
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 from labrig.acquisition import Saved
 from labrig.acquisition.preferences import Preferences
 from labrig.analysis.sorting import SortedFiles, sort_files
+from labrig.errors import LabrigError
 from labrig.gui import theme
 from labrig.gui.bars import BottomBar, TopBar
 from labrig.gui.bench import Bench
@@ -62,6 +64,7 @@ class Window(QMainWindow):
         self._resized.timeout.connect(self.fit_text)
         self._apply_look()
         self._build()
+        restyle(self)
         bench.noticed.connect(self._notice)
         bench.setup_changed.connect(self._show_state)
         station.changed.connect(self._follow_station)
@@ -110,6 +113,8 @@ class Window(QMainWindow):
         self._closed = True
         try:
             self.station.close()
+        except LabrigError as error:  # it says where the journal is kept
+            logging.getLogger(__name__).error("%s", error)
         finally:
             for lane in self.bench.lanes:
                 lane.abandon()
@@ -167,7 +172,9 @@ class Window(QMainWindow):
         self.top = TopBar(bench, _TITLES, self.go_to, self._switch_theme)
         self.bottom = BottomBar(bench, station)
         self.notice, self.recovery = Banner(), RecoveryBanner(bench, station)
-        banners = column(self.notice, self.recovery, gap=0.3, margin=(0.8, 0.4))
+        for banner in (self.notice, self.recovery):
+            banner.setProperty("edge", "square")
+        banners = column(self.notice, self.recovery, gap=0)
         self.setCentralWidget(
             panel(column(self.top, banners, (self._stack, 1), self.bottom, gap=0))
         )
@@ -176,7 +183,6 @@ class Window(QMainWindow):
         self.current = name
         if self.notice.property("tone") != "bad":
             self.notice.hide()
-        self.pages[name].setFocus()
         self._stack.setCurrentWidget(self.pages[name])
         self.pages[name].setFocus()
         self._show_state()

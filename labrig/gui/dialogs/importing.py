@@ -14,7 +14,7 @@ from labrig.gui.jobs import Abandoned
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.controls import Choice, button, captioned
 from labrig.gui.widgets.field_input import FieldInput
-from labrig.gui.widgets.layout import column, row, scrolled
+from labrig.gui.widgets.layout import Snug, column, row
 from labrig.gui.widgets.text import Label, Remarks, Tone, tip
 from labrig.importers import SUFFIXES, Import, Imported
 from labrig.model import Field, load_protocol, protocol_names
@@ -27,7 +27,6 @@ _MOST_TOLD = 30
 class ImportDialog(Dialog):
     imported = Signal(object, list)
     """The folder, and the run files that are now in it."""
-    _progressed = Signal(int)
 
     def __init__(self, parent: QWidget, bench: Bench, paths: list[Path]) -> None:
         super().__init__(parent, "Import", (88, 46))
@@ -43,13 +42,12 @@ class ImportDialog(Dialog):
         self.choices.changed.connect(self._pause.start)
         self.file.on_choice(self._look)
         self._bar = QProgressBar(textVisible=False, maximum=len(paths))
-        self._progressed.connect(self._bar.setValue)
+        bench.exports.progressed.connect(self._show_progress)
         title = Label(
             "Import a file" if len(paths) == 1 else f"Import {len(paths):,} files", "title"
         )
         alike = Label("The choices below apply to all." * (len(paths) > 1), "muted")
-        remarks = scrolled(self.remarks)
-        remarks.setFixedHeight(LOOK.px(4.4))
+        remarks = Snug(self.remarks, 10)
         heading = row(title, (self.file, 1), (alike, 1), gap=1)
         parts = (heading, self.choices, (self.preview, 1), remarks, self._bar, self._bottom())
         self.setLayout(column(*parts, gap=0.7, margin=1))
@@ -75,6 +73,9 @@ class ImportDialog(Dialog):
         for each in (button("Close", self.reject), self.go):
             bottom.addWidget(each, alignment=Qt.AlignmentFlag.AlignBottom)
         return bottom
+
+    def _show_progress(self, _: str, done: int) -> None:
+        self._bar.setValue(done)
 
     def _show_folder(self) -> None:
         self.folder.setText(self._out.name[:30].replace("&", "&&"))
@@ -127,7 +128,7 @@ class ImportDialog(Dialog):
             for done, file in enumerate(job.files(self._paths)):
                 if not self.is_open:
                     raise Abandoned
-                self._progressed.emit(done)
+                self._bench.exports.report(done, len(self._paths))
                 outcomes += job.add(file)
             return outcomes, job.warnings()
 

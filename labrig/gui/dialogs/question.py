@@ -53,4 +53,6 @@ class Question(Dialog):
         for answer in (self.yes, self.no):
             answer.setAutoDefault(True)
         self.accepted.connect(lambda: act(self.entry.text().strip()))
+        self.ensurePolished()
+        self.resize(self.width(), self.heightForWidth(self.width()))
         self.open()

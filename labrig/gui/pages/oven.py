@@ -4,14 +4,10 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
     QCheckBox,
-    QHeaderView,
-    QTableWidgetItem,
-    QWidget,
 )
 
 from labrig.analysis import Request
@@ -21,10 +17,10 @@ from labrig.errors import LabrigError
 from labrig.gui.bench import Bench
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.theme import LOOK
-from labrig.gui.widgets.controls import Table
+from labrig.gui.widgets.entry_table import EntryTable
 from labrig.gui.widgets.field_input import FieldInput
 from labrig.gui.widgets.layout import card, column, row, wide
-from labrig.gui.widgets.text import Label, Tone, tip
+from labrig.gui.widgets.text import Label, Tone
 from labrig.model import Field
 from labrig.model.moisture import Sample, read_sample, sample_fields
 
@@ -34,16 +30,6 @@ _TITLES = (
 )
 DRY, MOISTURE, GRAVITY, REMARK = range(4, 8)
 _Key = tuple[Path, str]
-
-
-class _MassTable(Table):
-    """Enter moves down, as in a spreadsheet."""
-
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
-        moving_on = hint in (hint.SubmitModelCache, hint.EditNextItem)
-        if moving_on and self.currentRow() + 1 < self.rowCount():
-            self.setCurrentCell(self.currentRow() + 1, DRY)
 
 
 class OvenPage(Page):
@@ -60,7 +46,9 @@ class OvenPage(Page):
             name: wide(FieldInput(Field(**declared[f"peg_{name}"]), bench.units), 11)
             for name in ("oven_temperature", "oven_time")
         }
-        self.table = self._table()
+        self.table = EntryTable(_TITLES, DRY, words=(0, 1, REMARK))
+        self.table.entered.connect(self._entered)
+        self.setFocusProxy(self.table)
         words = column(Label("Oven-dry masses", "title"), self._summary, None, gap=0.2)
         heading = row((words, 1), *self.oven.values(), gap=1)
         hint = Label(
@@ -82,26 +70,27 @@ class OvenPage(Page):
             if each.sample.awaits_oven or key in self._typed or self.finished.isChecked()
         }
         if list(rows) != list(self._rows):
-            self.leave()
-            self._rows = rows
-            self._lay_out()
+            if self.table.is_typing:  # rows must not shift under a mass that is being typed
+                return
+            order, place = list(self._rows), self.table.currentRow()
+            current = order[place] if place >= 0 else None
+            self.table.lay_out(len(rows), list(rows).index(current) if current in rows else 0)
         self._rows = rows
         for place, key in enumerate(rows):
             self._show_row(place, key)
         waiting = sum(each.sample.awaits_oven for each in weighed.values())
         summary = f"{waiting:,} sample{' awaits its' if waiting == 1 else 's await their'} mass."
-        none = "No sample is waiting. One appears here once its mass at test is given in Review."
-        self._summary.setText(summary if waiting else none)
+        none = "no sample is waiting. One appears here once its mass at test is given in Review."
+        where = ", ".join(path.name for path in self.bench.shown.paths[:3])
+        self._summary.setText(f"{where}: {summary if waiting else none}")
 
     def restyle(self) -> None:
         for index in range(REMARK):
-            self.table.setColumnWidth(index, LOOK.px(8 if index else 13))
+            self.table.setColumnWidth(index, LOOK.px(7.5 if index else 14))
         self._refresh_if_shown()
 
     def leave(self) -> bool:
-        current = self.table.currentIndex()
-        self.table.setCurrentIndex(QModelIndex())  # this hands in a mass that is being typed
-        self.table.setCurrentIndex(current)
+        self.table.finish_typing()
         return True
 
     def has_unsaved(self) -> bool:
@@ -109,35 +98,6 @@ class OvenPage(Page):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._typed = {key: typed for key, typed in self._typed.items() if typed[0] is None}
-
-    def _table(self) -> Table:
-        table = _MassTable()
-        table.set_columns(_TITLES, words=(0, 1, REMARK))
-        table.setEditTriggers(table.EditTrigger.AnyKeyPressed | table.EditTrigger.DoubleClicked)
-        table.horizontalHeader().setSectionResizeMode(REMARK, QHeaderView.ResizeMode.Stretch)
-        table.itemDelegate().commitData.connect(self._entered)
-        table.currentCellChanged.connect(self._keep_to_masses)
-        self.setFocusProxy(table)
-        return table
-
-    def _keep_to_masses(self, place: int, index: int) -> None:
-        if place >= 0 and index != DRY:
-            self.table.setCurrentCell(place, DRY)
-
-    def _lay_out(self) -> None:
-        self.table.setRowCount(0)
-        self.table.setRowCount(len(self._rows))
-        for place in range(len(self._rows)):
-            for index in range(len(_TITLES)):
-                item = QTableWidgetItem()
-                if 2 <= index < REMARK:
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
-                if index != DRY:
-                    item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
-                self.table.setItem(place, index, item)
-        self.table.setCurrentCell(0, DRY)
 
     def _show_row(self, place: int, key: _Key) -> None:
         each = self._rows[key]
@@ -159,15 +119,13 @@ class OvenPage(Page):
         ]
         for index, text in enumerate(texts):
             if index != DRY or typed:  # a refused mass stays as it was typed
-                self._item(place, index).setText(text)
-        self._item(place, DRY).setBackground(LOOK.colour("accent", 0.14))
-        self._item(place, REMARK).setForeground(LOOK.colour(tone or "muted"))
-        self._item(place, REMARK).setToolTip(tip(remark))
+                self.table.cell(place, index).setText(text)
+        self.table.cell(place, REMARK).setForeground(LOOK.colour(tone or "muted"))
+        self.table.resizeRowToContents(place)
 
-    def _entered(self, editor: QWidget) -> None:
-        place = self.table.indexAt(editor.geometry().center()).row()
+    def _entered(self, place: int, text: str) -> None:
         key = list(self._rows)[place]
-        each, text = self._rows[key], str(editor.property("text")).strip()
+        each = self._rows[key]
         known = self._typed.get(key, (each.sample,))[0]
         if known and text == _number(known.oven_dry_mass, ".8g"):
             return
@@ -195,9 +153,7 @@ class OvenPage(Page):
         field = each.run.specimen.field(f"{member}_oven_dry_mass")
         mass = field.parse(text, units) if text else None
         if isinstance(mass, float) and mass > (each.sample.mass or 0):
-            raise LabrigError(
-                "This is more than the mass at test, and wood gains none in the oven."
-            )
+            raise LabrigError("This is more than the mass at test.")
         typed = {f"{member}_oven_dry_mass": field.show(mass, units, 12)}
         for name, given in self.oven.items():
             if given.error:
@@ -210,11 +166,6 @@ class OvenPage(Page):
         self._typed[key] = (sample, tone, remark)
         if key in self._rows:
             self._show_row(list(self._rows).index(key), key)
-
-    def _item(self, place: int, index: int) -> QTableWidgetItem:
-        item = self.table.item(place, index)
-        assert item is not None
-        return item
 
 
 def _number(value: float | None, style: str) -> str:

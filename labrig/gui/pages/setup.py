@@ -12,9 +12,10 @@ from labrig.gui.dialogs.calibration import CalibrationDialog
 from labrig.gui.dialogs.question import Question
 from labrig.gui.dialogs.rig_editor import RigEditor
 from labrig.gui.pages.page import MARGIN, Page
+from labrig.gui.plots.signal_strip import SignalStrip
 from labrig.gui.station import Station
 from labrig.gui.widgets.controls import Choice, button
-from labrig.gui.widgets.layout import card, column, panel, row, scrolled
+from labrig.gui.widgets.layout import Snug, card, column, panel, row, scrolled
 from labrig.gui.widgets.live_readings import LiveReadings
 from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.text import Label, ShortLabel, tip
@@ -22,6 +23,8 @@ from labrig.model import load_protocol, protocol_names
 from labrig.storage import safe_file_name
 from labrig.units import format_clock, format_quantity
 
+_RIG = "The device, its sensors and their calibration. Start with the simulator."
+_PRACTICE = "Learn to hold the pace with the space bar. Nothing is saved."
 _SPEEDS = (("Real time", 1.0), ("5 times faster", 5.0), ("20 times faster", 20.0))
 
 
@@ -31,21 +34,18 @@ class SetupPage(Page):
         self._station = station
         self._titles = {name: load_protocol(name).title for name in protocol_names()}
         self.readings = LiveReadings(bench, station, detailed=True)
+        self.strip = SignalStrip()
+        self.readings.updated.connect(lambda: self.strip.add(self.readings.latest))
         self.practise = button("Practise the pace", station.start_practice)
         self.next = button("Next: the specimen", lambda: self.wants.emit("specimen"), "primary")
-        practice = card(
-            Label("New to the pump?", "heading"),
-            Label(
-                "Pump a simulated specimen with the space bar, and learn to hold the pace before "
-                "you break a real one. Nothing is saved.",
-                "muted",
-                wrap=True,
-            ),
-            row(self.practise, None),
+        words = column(
+            Label("New to the pump?", "heading"), Label(_PRACTICE, "muted", wrap=True), gap=0.2
         )
-        live = card(Label("Live readings", "title"), (scrolled(self.readings), 1))
-        choices = scrolled(self._rig_card(), self._folder_card(), self._protocol_card(), gap=MARGIN)
-        right = column((live, 1), practice, row(None, self.next), gap=MARGIN)
+        practice = card(row((words, 1), self.practise))
+        live = card(Label("Live readings", "title"), Snug(self.readings, 21), (self.strip, 1))
+        cards = (self._rig_card(), self._folder_card(), self._protocol_card(), practice)
+        choices = scrolled(*((each, each.sizeHint().height()) for each in cards), gap=MARGIN)
+        right = column((live, 1), row(None, self.next), gap=MARGIN)
         self.setLayout(row((choices, 6), (right, 5), gap=MARGIN, margin=MARGIN))
 
     def refresh(self) -> None:
@@ -85,14 +85,21 @@ class SetupPage(Page):
         self.speed.setMinimumContentsLength(12)
         others = row(self.new_rig, button("Open a file…", self._open_rig), None)
         others.addLayout(row(self.edit_rig, self.calibrate))
-        return card(Label("Rig", "title"), self.rig, others, self._speed_row)
+        return card(
+            Label("Rig", "title"),
+            Label(_RIG, "muted", wrap=True),
+            self.rig,
+            others,
+            self._speed_row,
+            None,
+        )
 
     def _folder_card(self) -> QWidget:
         self.folder, self._held = ShortLabel(), Label(role="muted", wrap=True)
         self.pick_folder = button("Choose…", self._pick_folder)
         self.new_series = button("New series…", self._new_series)
         chooser = row((self.folder, 1), self.new_series, self.pick_folder)
-        return card(Label("Series folder", "title"), chooser, self._held)
+        return card(Label("Series folder", "title"), self._held, chooser, None)
 
     def _protocol_card(self) -> QWidget:
         self.protocol, self._description = Choice(), Label(role="muted", wrap=True)
@@ -103,6 +110,7 @@ class SetupPage(Page):
             row((self.protocol, 1), button("Open a file…", self._open_protocol)),
             self._description,
             row(*((fact, 1) for fact in self._facts)),
+            None,
         )
 
     def _show_protocol(self) -> None:

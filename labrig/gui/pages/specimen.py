@@ -1,26 +1,26 @@
 """Step 2: the specimen's record, the zero and the checks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from labrig.acquisition import simulated_specimen, suggest_rate
 from labrig.acquisition.next_specimen import carried_values, is_taken, next_name, run_path
 from labrig.acquisition.pretest import Finding, as_events, check_setup, check_signals
 from labrig.analysis.prediction import predict
-from labrig.errors import LabrigError
 from labrig.gui.bench import Bench
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.station import Station, live_recorder
 from labrig.gui.widgets.controls import button
 from labrig.gui.widgets.field_input import FieldInput
-from labrig.gui.widgets.layout import card, grid, row, scrolled, wide
+from labrig.gui.widgets.layout import card, column, grid, row, scrolled, wide
 from labrig.gui.widgets.live_readings import LiveReadings
 from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.record_form import RecordForm
 from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone, tip
-from labrig.model import Field, Specimen
+from labrig.model import Field, Specimen, Value
 from labrig.units import format_quantity, from_display, to_display
 
 _COLUMNS = 4
@@ -39,11 +39,16 @@ class SpecimenPage(Page):
         self.form = RecordForm(_COLUMNS, bench.units)
         self.form.edited.connect(self._show_plan)
         self._title = ShortLabel(role="title")
+        self._title.setAlignment(Qt.AlignmentFlag.AlignRight)
+        needed = Label("* needed for the results", "small")
+        needed.setAlignment(Qt.AlignmentFlag.AlignRight)
         top = grid(0.55, _COLUMNS)
         top.addWidget(self.name, 0, 0)
-        self._record = scrolled(top, self.form, gap=0.9)
-        record = card(row((self._title, 1), Label("* needed", "small")), (self._record, 1))
+        top.addLayout(column(self._title, needed, None, gap=0), 0, 1, 1, _COLUMNS - 1)
+        self._record = scrolled(self.form)
+        record = card(top, (self._record, 1))
         self.setLayout(row((record, 1), wide(self._side(), 26), gap=MARGIN, margin=MARGIN))
+        self.setFocusProxy(self.name)
         station.began.connect(self._move_on)
         station.changed.connect(self._show_readiness)
         self.readings.updated.connect(self._show_readiness)
@@ -56,16 +61,17 @@ class SpecimenPage(Page):
         ):
             self._made_for = made_for
             self._blank_form()
-            self.name.setFocus()
         self._show_plan()
         self._show_readiness()
 
     def zero_and_check(self) -> None:
-        try:
-            self._zero_doubts = live_recorder(self._station).zero().warnings
-        except LabrigError as error:
-            self.bench.complain(str(error))
+        if self.bench.rig_file_has_changed():
+            self.bench.choose_rig(self.bench.preferences.rig)
+            self.bench.noticed.emit(
+                "The rig file had changed, and was read again. Zero now.", "doubt"
+            )
             return
+        self._zero_doubts = live_recorder(self._station).zero().warnings
         self._station.zeroed = True
         self._check(self._draft(), lambda _: None)
 
@@ -99,9 +105,23 @@ class SpecimenPage(Page):
         self._title.setText(protocol.title or protocol.name)
         fields = {name: field for name, field in protocol.fields.items() if not field.after_test}
         self.form.set_fields(fields, blank.missing())
-        values = dict(simulated_specimen("blank", protocol).values) if bench.simulated else {}
-        self.form.set_values(bench.preferences.carried.get(self._memory_key(), values))
-        self.name.set_value(next_name(bench.preferences.last_specimen, bench.folder))
+        self.form.put_in_tab_order(self.name.editor)
+        last, values = self._predecessor()
+        self.form.set_values(values)
+        self.name.set_value(next_name(last, bench.folder))
+
+    def _predecessor(self) -> tuple[str, Mapping[str, Value]]:
+        """Follow the last specimen tested here or, on taking up another series, its latest."""
+        bench, last = self.bench, self.bench.preferences.last_specimen
+        runs = [each.run for each in bench.series.archive.of_kind(bench.kind) if each.run]
+        values = bench.preferences.carried.get(self._memory_key())
+        if runs and (values is None or not is_taken(bench.folder, last)):
+            latest = max(reversed(runs), key=lambda run: run.started)
+            same = latest.protocol.fields == bench.protocol.fields
+            return latest.specimen.id, carried_values(latest.specimen) if same else {}
+        if values is None and bench.simulated:
+            return last, simulated_specimen("blank", bench.protocol).values
+        return last, values or {}
 
     def _memory_key(self) -> str:
         """Made-up dimensions must not carry over to a real specimen."""
@@ -136,7 +156,6 @@ class SpecimenPage(Page):
             self._record.ensureWidgetVisible(wrong)
             wrong.setFocus()
             return None
-        self._record.ensureWidgetVisible(self.name)
         self.name.setFocus()
         return None
 

@@ -52,12 +52,13 @@ class TestingPage(Page):
         self._show_controls()
 
     def refresh(self) -> None:
-        """Between tests, show the last one as it ended, or else an empty view."""
-        station = self._station
-        if not station.testing:
-            self._set_up_view()
-            if station.monitor:
-                self._draw_view()
+        """Between tests, this shows the last one as it ended, or else an empty view."""
+        if self._station.monitor is None and not self._station.testing:
+            self.provisional = None
+            for label in (self._name, self._marked):
+                label.clear()
+        self._set_up_view()
+        self._draw_view()
 
     def leave(self) -> bool:
         self.alarm.hide()
@@ -116,6 +117,7 @@ class TestingPage(Page):
         kind = (station.specimen.protocol.name, bench.simulated or station.practice)
         earlier = [*self.earlier, *bench.series.archive.curves(kind)]
         self.view.begin(station.specimen, earlier, bench.units)
+        self.view.curve.set_provisional(self.provisional)
 
     def _begin(self) -> None:
         self._frames.start()

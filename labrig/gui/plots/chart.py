@@ -1,4 +1,4 @@
-"""What all charts share: the theme, labelled axes in the chosen units, and a key."""
+"""What all charts share: the theme, and labelled axes in the chosen units."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from labrig.units import Units, to_display, unit_label
 
 Line = tuple[Floats, Floats]
 """Deflection and load, in mm and N."""
-_ROUND_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+_ROUND_ENDS = (1, 1.2, 1.4, 1.6, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10)
 
 
 class Chart(QWidget):
@@ -42,7 +42,7 @@ class Chart(QWidget):
         for side in ("left", "bottom"):
             axis = self.plot.getAxis(side)
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=0, tickLength=0, hideOverlappingLabels=False)
+            axis.setStyle(maxTickLevel=0, tickLength=0)
             axis.tickStrings = _tick_strings
         self.setLayout(column(self.view))
 
@@ -59,12 +59,12 @@ class Chart(QWidget):
         font = QFont(self.font())
         font.setPixelSize(LOOK.px(self.text_size))
         self.view.setBackground(LOOK.colour("card"))
-        self.plot.layout.setContentsMargins(0, LOOK.px(0.8), LOOK.px(1.4), LOOK.px(0.2))
+        self.plot.layout.setContentsMargins(0, LOOK.px(0.5), LOOK.px(0.8), LOOK.px(0.2))
         for side, title in zip(("bottom", "left"), self.axis_titles(), strict=True):
             axis = self.plot.getAxis(side)
             axis.setPen(LOOK.colour("muted"))
             axis.setTextPen(LOOK.colour("muted"))
-            axis.setStyle(tickFont=font, tickTextOffset=LOOK.px(0.4))
+            axis.setStyle(tickFont=QFont(font), tickTextOffset=LOOK.px(0.4))
             axis.setTickDensity(1.25 if side == "left" else 1.0)
             axis.setLabel(title, color=LOOK.colours.muted)
             axis.label.setFont(font)
@@ -96,6 +96,15 @@ class Chart(QWidget):
         self.plot.addItem(text)
         return text
 
+    def add_key(self, colour: str, line: int = 0) -> Any:
+        """Add a note to the top left corner, which a rising curve leaves free."""
+        text = pg.TextItem(anchor=(0, -line))
+        text.setParentItem(self.plot.getViewBox())
+        text.setPos(6, 0)
+        text.setZValue(5)
+        self._texts.append((text, colour))
+        return text
+
     def add_points(self) -> Any:
         points = pg.ScatterPlotItem()
         points.setZValue(6)
@@ -111,16 +120,17 @@ class Chart(QWidget):
         """Set the axes, which are costly to draw, only if they have changed."""
         if (left, right, bottom, top) != self._range:
             self._range = (left, right, bottom, top)
-            self.plot.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
+            # The margin lets the labels at the ends of the axes show.
+            self.plot.setRange(xRange=(left, right), yRange=(bottom, top), padding=0.035)
 
-    def frame(self, line: Line, room: float = 1.05) -> None:
+    def frame(self, line: Line, headroom: float = 1.08) -> None:
         """Fit the axes to shown points and the origin, in steps so that they seldom move."""
         ends: list[float] = []
-        for values in line:
+        for values, spare in zip(line, (1.0, headroom), strict=True):
             low, high = np.nanmin(values, initial=0.0), np.nanmax(values, initial=0.0)
             span = high - low or 1.0
-            ends.append(-round_up(-room * low) if low < -0.03 * span else 0.0)
-            ends.append(round_up(room * high) if high > 0.03 * span or not ends[-1] else 0.0)
+            ends.append(-round_up(-spare * low) if low < -0.03 * span else 0.0)
+            ends.append(round_up(spare * high) if high > 0.03 * span or not ends[-1] else 0.0)
         self.set_range(*ends)
 
 

@@ -11,6 +11,8 @@ from labrig.gui.theme import LOOK
 from labrig.reduction import CurveResult
 from labrig.units import format_quantity, from_display
 
+Mark = tuple[float, float, str]
+"""Deflection, load and what the operator noted there."""
 _LEAST_SPAN = 0.03  # of the ultimate load
 
 
@@ -26,29 +28,30 @@ class Construction(Chart):
         self._fit_line = self.add_line("good", 1.5)
         self._offset_line = self.add_line("doubt", 1.5, dashed=True)
         self._yield, self._ultimate = self.add_points(), self.add_points()
-        self._yield_note = self.add_text("doubt", (-0.06, -0.45))
-        self._ultimate_note = self.add_text("text", (0.8, 1.35))
+        self._yield_note = self.add_key("doubt", 1)
+        self._ultimate_note = self.add_key("text")
         self._offset_note = self.add_text("doubt", (-0.15, 0.5))
         self.handles = [self._add_handle(), self._add_handle()]
+        self._mark_points, self._mark_note = self.add_points(), self.add_key("bad", 2)
+        self._marks: list[Mark] = []
         self._record = joined([])
         self._result: CurveResult | None = None
         self._loads = [0.0, 0.0]
         self._placing = False
         self.restyle()
 
-    def set_record(self, record: Line, result: CurveResult | None) -> None:
+    def set_record(self, record: Line, marks: list[Mark], result: CurveResult | None) -> None:
         """Show a thinned record, in its own signs, and fit the axes to it."""
-        x, y = record
-        if result:
-            x, y = result.deflection_sign * x, result.load_sign * y
-        self._record, self._result = (x, y), result
+        across, up = (result.deflection_sign, result.load_sign) if result else (1, 1)
+        self._record, self._result = (across * record[0], up * record[1]), result
+        self._marks = [(across * x, up * y, text) for x, y, text in marks]
         self.restyle()
         self.show_all()
 
     def show_all(self) -> None:
         self._range = ()
         x, y = self.shown(*self._record)
-        self.frame((x, y), room=1.1)
+        self.frame((x, y), headroom=1.14)
         if len(x) and x.min() > 0.3 * x.max():  # a machine's absolute position starts far from zero
             self.plot.setXRange(x.min(), x.max(), padding=0.05)
 
@@ -81,6 +84,10 @@ class Construction(Chart):
     def restyle(self) -> None:
         super().restyle()
         self._curve.setData(*self.shown(*self._record))
+        at = self.shown([x for x, _, _ in self._marks], [y for _, y, _ in self._marks])
+        self._mark_points.setData(*at, **marker("bad", "t1", 1.1))
+        self._mark_note.setText(f"▲ {', '.join(dict.fromkeys(t for *_, t in self._marks)):.40}")
+        self._mark_note.setVisible(bool(self._marks))
         for handle in self.handles:
             handle.scale = LOOK.px(1.3)
             handle.setPen(pen("good", 2.5))
@@ -93,16 +100,14 @@ class Construction(Chart):
     def _draw_points(self, result: CurveResult) -> None:
         x, y = self.shown(result.ultimate_deflection, result.ultimate_load)
         self._ultimate.setData(x, y, **marker("text", "d", 1.2))
-        self._ultimate_note.setPos(x[0], y[0])
         ultimate = format_quantity(result.ultimate_load, "force", self.units)
-        self._ultimate_note.setText(f"Ultimate {ultimate}")
+        self._ultimate_note.setText(f"◆ Ultimate {ultimate}")
         if result.yield_load is not None:
             x, y = self.shown(result.yield_deflection, result.yield_load)
             self._yield.setData(x, y, **marker("doubt", ems=1.1))
-            self._yield_note.setPos(x[0], y[0])
             at_least = "at least " * result.lower_bound
             load = format_quantity(result.yield_load, "force", self.units)
-            self._yield_note.setText(f"Yield {at_least}{load}")
+            self._yield_note.setText(f"● Yield {at_least}{load}")
 
     def _add_handle(self) -> Any:
         handle = pg.TargetItem(symbol="o")

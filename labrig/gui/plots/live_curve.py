@@ -24,7 +24,7 @@ class LiveCurve(Chart):
         self._offset_line = self.add_line("doubt", 1.5, dashed=True)
         self._curve = self.add_line("accent", 2.5)
         self._tip, self._yield = self.add_points(), self.add_points()
-        self._yield_note = self.add_text("doubt", (-0.03, -0.3))
+        self._yield_note = self.add_key("doubt")
         self._behind = joined([])
         self._reach = (1.0, 1.0)
         self._provisional: CurveResult | None = None
@@ -56,8 +56,7 @@ class LiveCurve(Chart):
         self._offset_line.setData(x, y)
         self._yield.setData(x[1:], y[1:], **marker("doubt", ems=1.2))
         load = format_quantity(result.yield_load, "force", self.units, 3)
-        self._yield_note.setText(f"Provisional yield\n{load}")
-        self._yield_note.setPos(x[1], y[1])
+        self._yield_note.setText(f"● Provisional yield {load}")
 
     def restyle(self) -> None:
         super().restyle()

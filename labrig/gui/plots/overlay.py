@@ -8,9 +8,10 @@ from labrig.reduction import CurveResult
 _MOST_CURVES = 150
 
 
-def outline(curve: CurveResult) -> Line:
+def _outline(curve: CurveResult) -> Line:
     """Give the loading envelope from where loading starts, so that curves share an origin."""
-    return curve.envelope.deflection - curve.start_deflection, curve.envelope.load
+    loaded = curve.envelope.deflection >= curve.start_deflection
+    return curve.envelope.deflection[loaded] - curve.start_deflection, curve.envelope.load[loaded]
 
 
 class Overlay(Chart):
@@ -20,13 +21,13 @@ class Overlay(Chart):
         self._counted = self.add_line("accent", 1, 0.85)
         self._picked = self.add_line("doubt", 2.5)
         self._yields = self.add_points()
-        self._name = self.add_text("doubt", (0.7, 1.15))
+        self._name = self.add_key("doubt")
         self.restyle()
 
     def set_curves(self, counted: Sequence[CurveResult], left_out: Sequence[CurveResult]) -> None:
         """Draw the curves with their yield points; of a great many, an even selection."""
         step = (len(counted) + len(left_out)) // _MOST_CURVES + 1
-        lines = [self.shown(*joined(map(outline, some[::step]))) for some in (counted, left_out)]
+        lines = [self.shown(*joined(map(_outline, some[::step]))) for some in (counted, left_out)]
         for item, line in zip((self._counted, self._left_out), lines, strict=True):
             item.setData(*line, connect="finite")
         yields = [c for c in counted if c.yield_deflection is not None]
@@ -34,14 +35,12 @@ class Overlay(Chart):
         points = self.shown(slips, [c.yield_load for c in yields])
         self._yields.setData(*points, **marker("text", ems=0.6))
         self._range = ()
-        self.frame(joined(lines), room=1.08)
+        self.frame(joined(lines))
 
     def pick(self, name: str, curve: CurveResult | None) -> None:
         """Bring one curve forward, with its name."""
         self._picked.setVisible(curve is not None)
         self._name.setVisible(curve is not None)
         if curve:
-            x, y = self.shown(*outline(curve))
-            self._picked.setData(x, y)
+            self._picked.setData(*self.shown(*_outline(curve)))
             self._name.setText(name[:40])
-            self._name.setPos(x[y.argmax()], y.max())

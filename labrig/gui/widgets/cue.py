@@ -51,6 +51,8 @@ class Cue(QWidget):
         words = box.adjusted(left + side + LOOK.em, 0.04 * box.height(), -LOOK.em, 0)
         words.setHeight(0.66 * box.height())
         detail = QRectF(words.x(), words.bottom() - 2, words.width(), 0.26 * box.height())
+        if not self.detail:
+            words.translate(0, 0.12 * box.height())
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)

@@ -36,6 +36,7 @@ class FieldInput(QWidget):
     def set_value(self, value: Value | None) -> None:
         self.value, self.error = value, ""
         if isinstance(self.editor, Choice):
+            self.editor.choose(None)  # the default, also where the record spells it out
             self.editor.choose(value)
         else:
             self.editor.setText(self.field.show(value, self._units))
@@ -58,7 +59,7 @@ class FieldInput(QWidget):
         text = self.error or problem
         tone: Tone = "bad" if text else ""
         if not text and isinstance(self.value, float) and not self.field.is_usual(self.value):
-            low, high = self.field.usual or ("", "")
+            low, high = (str(limit).removesuffix(".0") for limit in self.field.usual or ())
             text, tone = f"Unusual: most are {low} to {high}.", "doubt"
         self.message.say(text, tone)
         set_style(self.editor, "tone", tone)
@@ -104,15 +105,19 @@ class FieldInput(QWidget):
         self.edited.emit()
 
     def _finish(self) -> None:
-        """Write a bare number out with the unit in which it was taken."""
+        """Write a bare number or a list out in the unit in which it was taken."""
         assert isinstance(self.editor, QLineEdit)
         if self.error:
             self.show_message()
-        elif self.value is not None:
-            try:
-                self.field.parse(self.editor.text())
-            except LabrigError:
-                self.editor.setText(self.field.show(self.value, self._units))
+        elif isinstance(self.value, tuple) or not self._stands_alone(self.editor.text()):
+            self.editor.setText(self.field.show(self.value, self._units))
+
+    def _stands_alone(self, text: str) -> bool:
+        try:
+            self.field.parse(text)
+        except LabrigError:
+            return False
+        return True
 
     def _open_menu(self) -> None:
         chosen = str(self.value or "").split(" & ")

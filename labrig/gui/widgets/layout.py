@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -58,6 +58,25 @@ def scrolled(*items: Item, gap: float = 0.6, margin: Margin = 0) -> QScrollArea:
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(panel(column(*items, None, gap=gap, margin=margin), "scrolled"))
     return area
+
+
+class Snug(QScrollArea):
+    """As tall as its one part, up to a limit past which it scrolls."""
+
+    def __init__(self, part: QWidget, most_ems: float, margin: Margin = 0) -> None:
+        super().__init__()
+        self._most = most_ems
+        self._inside = panel(column(part, margin=margin), "scrolled")
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWidget(self._inside)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            needed = max(0, self._inside.heightForWidth(self.width()))
+            self.setFixedHeight(min(needed, LOOK.px(self._most)))
+        return super().eventFilter(watched, event)
 
 
 def wide(widget: _Widget, ems: float) -> _Widget:

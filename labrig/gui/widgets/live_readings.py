@@ -3,6 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from labrig.acquisition.devices import Reading, readings
@@ -22,6 +23,11 @@ _AVERAGED = 0.3  # s
 
 def sensor_title(name: str) -> str:
     return name.replace("deflection_", "potentiometer ").capitalize()
+
+
+def share_of_range(reading: Reading) -> float:
+    low, high = reading.channel.signal
+    return (reading.raw - low) / (high - low)
 
 
 class _Gauge(QWidget):
@@ -48,7 +54,7 @@ class _Gauge(QWidget):
             number = deflection_text(reading.value, units)
             self.value.setText(f"{number} {unit_label('length', units)}")
         low, high = channel.signal
-        self._bar.setValue(round(1000 * min(1, max(0, (reading.raw - low) / (high - low)))))
+        self._bar.setValue(round(1000 * min(1, max(0, share_of_range(reading)))))
         self._raw.setText(f"{reading.raw:z.{4 if channel.units == 'V' else 1}f} {channel.units}")
         scale = f"calibrated {channel.calibrated}" if channel.calibrated else "nominal scale"
         self._detail.setText(
@@ -65,14 +71,18 @@ class LiveReadings(QWidget):
         self.flowing = False
         """Whether enough samples have come to take a zero."""
         self._bench, self._station, self._detailed = bench, station, detailed
+        self.latest: list[Reading] = []
         self.state = Label(wrap=True)
         self.again = button("Connect again", lambda: bench.choose_rig(bench.preferences.rig))
-        self._list = column(gap=1.4 if detailed else 0.1)
-        self.setLayout(column(self.state, self.again, self._list, gap=1 if detailed else 0.4))
+        self._list = column(gap=0.9 if detailed else 0.1)
+        self.setLayout(column(self.state, self.again, self._list, gap=0.6 if detailed else 0.4))
         timer = QTimer(self, interval=_PERIOD_MS)
         timer.timeout.connect(self.update_readings)
         timer.start()
         station.changed.connect(self.update_readings)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.update_readings()
 
     def update_readings(self) -> None:
         if not self.isVisible():
@@ -83,7 +93,7 @@ class LiveReadings(QWidget):
             self.again.hide()
         except LabrigError as error:
             waiting = self._station.state not in ("offline", "ready")
-            self.flowing = False
+            self.flowing, self.latest = False, []
             self.state.say(*(("Connecting…", "") if waiting else (f"✕ {error}", "bad")))
             self.again.setVisible(not waiting)
             for gauge in self.gauges.values():
@@ -101,5 +111,6 @@ class LiveReadings(QWidget):
             for gauge in self.gauges.values():
                 self._list.addWidget(gauge)
         last = recent.values[-max(1, round(_AVERAGED * info.sample_rate)) :]
-        for reading in readings(recorder.channels, last):
+        self.latest = readings(recorder.channels, last)
+        for reading in self.latest:
             self.gauges[reading.channel.name].set(reading, self._bench.units)

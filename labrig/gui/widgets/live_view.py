@@ -9,7 +9,6 @@ from labrig.acquisition import LiveStatus, Pace
 from labrig.acquisition.monitor import Monitor
 from labrig.analysis.prediction import predict
 from labrig.gui.plots.live_curve import LiveCurve
-from labrig.gui.plots.overlay import outline
 from labrig.gui.plots.pacing_chart import PacingChart
 from labrig.gui.widgets.cue import Cue
 from labrig.gui.widgets.layout import card, column, row
@@ -47,11 +46,10 @@ class LiveView(QWidget):
             chart.set_units(units)
         self.pacing.restyle()
         earlier = earlier[-_MOST_BEHIND:]
-        prediction = predict(specimen)
-        loads = [curve.ultimate_load for curve in earlier]
-        load = max(loads, default=prediction.load if prediction else 500.0)
+        load = max((curve.ultimate_load for curve in earlier), default=_likely_load(specimen))
         planned = (specimen.rate or 0.01) * (self._target or 300)
-        self.curve.begin(map(outline, earlier), specimen.deflection_limit or planned, load)
+        behind = ((curve.envelope.deflection, curve.envelope.load) for curve in earlier)
+        self.curve.begin(behind, specimen.deflection_limit or 1.15 * planned, load)
         self.pacing.set_pace(np.empty(0), np.empty(0), None)
         self.show_status(LiveStatus())
 
@@ -97,3 +95,11 @@ class LiveView(QWidget):
             return f"Failure projected at {projected}, {target}"
         rate = f"Rate {format_quantity(pace.rate, 'speed', self._units, 2)}"
         return f"{rate}, {target}" if self._target else rate
+
+
+def _likely_load(specimen: Specimen) -> float:
+    """Give a first top for the load axis, N. Too low costs little, as the axis grows."""
+    usual = specimen.protocol.simulation
+    if prediction := predict(specimen):
+        return prediction.load
+    return usual.yield_load[0] if "yield_load" in usual.model_fields_set else 2000.0

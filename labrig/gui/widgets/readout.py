@@ -77,7 +77,7 @@ class Figure(QWidget):
 
     def __init__(self, caption: str = "", role: str = "figure") -> None:
         super().__init__()
-        self.caption, self.value = ShortLabel(caption, "small"), ShortLabel("–", role)
+        self.caption, self.value = ShortLabel(caption, "small"), Label("–", role)
         self.remark = Label(role="small", wrap=True)
         self.setLayout(column(self.caption, self.value, self.remark, None, gap=0))
         self.remark.hide()

@@ -24,7 +24,7 @@ class RecordForm(QWidget):
         self._fields: Mapping[str, Field] = {}
         self._required: Collection[str] = ()
         self._given: Mapping[str, Value] = {}
-        self._groups = column(gap=0.9)
+        self._groups = column(gap=0.7)
         self.setLayout(self._groups)
 
     def set_fields(self, fields: Mapping[str, Field], required: Collection[str] = ()) -> None:
@@ -36,6 +36,12 @@ class RecordForm(QWidget):
             inputs = self._group([name for name in fields if fields[name].group == group])
             heading = [Label(group, "heading")] if self._headings else []
             self._groups.addLayout(column(*heading, inputs, gap=0.3))
+
+    def put_in_tab_order(self, after: QWidget) -> None:
+        """Qt would put these inputs last, since they are made later than the rest of a screen."""
+        for each in self.inputs.values():
+            QWidget.setTabOrder(after, each.editor)
+            after = each.editor
 
     def set_values(self, values: Mapping[str, Value]) -> None:
         self._given = values

@@ -15,12 +15,12 @@ from labrig.gui.pages.design.inputs import DesignInputs
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.controls import Table, button
-from labrig.gui.widgets.layout import card, column, empty, row, scrolled, wide
+from labrig.gui.widgets.layout import Snug, card, column, empty, row, scrolled, wide
 from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.text import Label, Remarks, pretty_unit, tip
 
 _SHEETS = {".pdf": "PDF", ".html": "Web page"}
-_SHARES = (0.27, 0.4, 0.14)  # of the table's width; the source has the rest
+_SHARES = (0.25, 0.39, 0.13)  # of the table's width; the source has the rest
 
 
 class DesignPage(Page):
@@ -42,7 +42,7 @@ class DesignPage(Page):
         self.working.horizontalHeader().setStretchLastSection(True)
         self.sheet = button("Save a calculation sheet…", self._save_sheet, "primary")
         inputs = wide(card((self.tabs, 1), Label(NOT_A_CODE, "small", wrap=True)), 31)
-        outcome = card(self._figures, self.remarks)
+        outcome = card(self._figures, Snug(self.remarks, 12), gap=0.4)
         working = card((self.working, 1), row(None, self.sheet), margin=0.6)
         right = column(outcome, (working, 1), gap=MARGIN)
         self.setLayout(row(inputs, (right, 1), gap=MARGIN, margin=MARGIN))
@@ -59,9 +59,7 @@ class DesignPage(Page):
             results, *working = self.calculation.tables(self.bench.units)
             self._show_results([(label, value) for label, value in results.rows])
             self.remarks.set(("doubt", warning) for warning in self.calculation.warnings)
-            inputs = [table for table in working if table.title == "Inputs"]
-            self._show_working([table for table in working if table not in inputs] + inputs)
-        self.remarks.setVisible(bool(self.remarks.lines))
+            self._show_working(sorted(working, key=lambda table: "Equation" not in table.header))
         self.sheet.setEnabled(self.calculation is not None)
 
     def restyle(self) -> None:
@@ -74,7 +72,7 @@ class DesignPage(Page):
             for figure in self.results.values():
                 self._figures.addWidget(figure)
         for label, value in results:
-            self.results[label].set(value)
+            self.results[label].set(*value.split(", ", 1))  # a mode comes with its mechanism
 
     def _show_working(self, tables: list[Working]) -> None:
         table = self.working

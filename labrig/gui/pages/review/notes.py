@@ -8,10 +8,10 @@ from labrig.errors import LabrigError
 from labrig.gui.bench import Bench
 from labrig.gui.pages.review.photographs import Photographs
 from labrig.gui.widgets.controls import captioned, line_edit
-from labrig.gui.widgets.layout import row, scrolled
+from labrig.gui.widgets.layout import empty, row, scrolled
 from labrig.gui.widgets.record_form import RecordForm
 from labrig.gui.widgets.text import Label
-from labrig.model import Field, Run, correct
+from labrig.model import Field, Run, Specimen, correct
 from labrig.units import format_clock
 
 _MARGIN = (0.1, 0.6)
@@ -30,13 +30,18 @@ class Notes(QTabWidget):
         self.exclude = QCheckBox("Exclude")
         self.why_excluded = line_edit("Why it is left out of the statistics")
         self.why_corrected = line_edit("Kept in the history")
+        self.name, self._sensors = line_edit(), row(gap=1.2)
+        self.name.textEdited.connect(self.edited)
+        self.potentiometers: dict[str, QCheckBox] = {}
+        self._as_saved: dict[str, str] = {}
         self._wood = Label(role="muted", wrap=True)
         self.history = QPlainTextEdit(readOnly=True)
         exclusion = row(self.exclude, (self.why_excluded, 1))
         reason = captioned("Reason for a correction", self.why_corrected)
         self.addTab(scrolled(self.outcome, exclusion, self.photographs, margin=_MARGIN), "Outcome")
         self.addTab(scrolled(self._wood, self.samples, margin=_MARGIN), "Moisture samples")
-        self.addTab(scrolled(reason, self.record, margin=_MARGIN), "Record")
+        identity = row((captioned("Specimen name", self.name), 1), (reason, 2))
+        self.addTab(scrolled(identity, self._sensors, self.record, margin=_MARGIN), "Record")
         self.addTab(self.history, "History")
         for form in self._forms:
             form.edited.connect(self.edited)
@@ -51,18 +56,16 @@ class Notes(QTabWidget):
         for form in self._forms:
             form.set_fields({n: f for n, f in fields.items() if self._form_for(f) is form})
             form.set_values(specimen.values)
+        self.outcome.put_in_tab_order(self.tabBar())
+        self.samples.put_in_tab_order(self.tabBar())
+        self.record.put_in_tab_order(self.why_corrected)
         self.setTabVisible(1, bool(self.samples.inputs))
         self._excluded = run.excluded
         self.exclude.setChecked(bool(run.excluded))
         self.why_excluded.setText(run.excluded)
         self.why_corrected.clear()
-        known = [
-            f"{name.replace('_', ' ')} {f'{value:.1f}%' if 'moisture' in name else f'{value:.3f}'}"
-            for name, value in specimen.properties().items()
-            if not name.startswith("base_")
-        ]
-        hint = "Give each sample's size and mass now. Its oven-dry mass goes in on the Oven screen."
-        self._wood.setText(f"{'; '.join(known).capitalize()}." if known else hint)
+        self._show_identity(run)
+        self._wood.setText(_wood_properties(specimen))
         self.show_file(run)
 
     def show_file(self, run: Run) -> None:
@@ -108,7 +111,30 @@ class Notes(QTabWidget):
         return self.samples if field.group.endswith(" sample") else self.outcome
 
     def _changes(self) -> dict[str, str]:
-        return {name: text for form in self._forms for name, text in form.changes().items()}
+        own = {
+            name: text for name, text in self._identity().items() if text != self._as_saved[name]
+        }
+        return own | {name: text for form in self._forms for name, text in form.changes().items()}
+
+    def _identity(self) -> dict[str, str]:
+        boxes = self.potentiometers.items()
+        used = {f"{name}.used": "yes" if box.isChecked() else "no" for name, box in boxes}
+        return {"specimen": self.name.text().strip(), **used}
+
+    def _show_identity(self, run: Run) -> None:
+        self.name.setText(run.specimen.id)
+        channels = run.channels[1:] if len(run.channels) > 2 else ()
+        if [channel.name for channel in channels] != list(self.potentiometers):
+            empty(self._sensors)
+            self.potentiometers = {
+                c.name: QCheckBox(f"Use potentiometer {n}") for n, c in enumerate(channels, 1)
+            }
+            for box in self.potentiometers.values():
+                box.clicked.connect(self.edited)
+                self._sensors.addWidget(box)
+        for channel in channels:
+            self.potentiometers[channel.name].setChecked(channel.used)
+        self._as_saved = self._identity()
 
     def _exclusion(self) -> str | None:
         """The reason; empty if the run counts, and None if it is excluded with no reason."""
@@ -128,3 +154,13 @@ class Notes(QTabWidget):
         if isinstance(area := self.currentWidget(), QScrollArea):
             area.ensureWidgetVisible(widget)
         widget.setFocus()
+
+
+def _wood_properties(specimen: Specimen) -> str:
+    known = [
+        f"{name.replace('_', ' ')} {f'{value:.1f}%' if 'moisture' in name else f'{value:.3f}'}"
+        for name, value in specimen.properties().items()
+        if not name.startswith("base_")
+    ]
+    hint = "Give each sample's size and mass now. Its oven-dry mass goes in on the Oven screen."
+    return f"{'; '.join(known).capitalize()}." if known else hint

@@ -1,5 +1,6 @@
 """The review screen. What was typed is saved on leaving it."""
 
+import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -14,11 +15,12 @@ from labrig.gui.pages.review.notes import Notes
 from labrig.gui.pages.review.results import Results
 from labrig.gui.pages.review.straight_part import Opened, StraightPartEditor, open_run
 from labrig.gui.widgets.controls import button
-from labrig.gui.widgets.layout import card, column, panel, row, scrolled, wide
+from labrig.gui.widgets.layout import Snug, card, column, panel, row, wide
 from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone
 from labrig.model import Run
 from labrig.storage import read_run
 
+_UNUSED = re.compile(r"set deflection_\d+\.used=no")
 _NOTHING_OPEN = (
     "No run is open. Test a specimen, pick a run on the Series screen, or drop one here."
 )
@@ -39,7 +41,7 @@ class ReviewPage(Page):
         self.message = Label(_NOTHING_OPEN, "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._body = panel(
-            row((self._left(), 1), wide(self._right(), 36), gap=MARGIN, margin=MARGIN)
+            row((self._left(), 1), wide(self._right(), 37), gap=MARGIN, margin=MARGIN)
         )
         self._faces = QStackedLayout(self)
         self._faces.addWidget(self.message)
@@ -59,8 +61,13 @@ class ReviewPage(Page):
 
     def reopen(self) -> None:
         """Catch up with what another screen or program has changed."""
-        if self._path and not self._saving and not self.has_unsaved():
-            self.open(self._path)
+
+        def show(opened: Opened) -> None:
+            if not self.has_unsaved():
+                self._show_run(opened)
+
+        if (path := self._path) and not self._saving:
+            self.bench.edits.run(lambda: open_run(path), show)
 
     def refresh(self) -> None:
         self.editor.chart.set_units(self.bench.units)
@@ -94,8 +101,8 @@ class ReviewPage(Page):
         names = (self.title, self.simulated, self._excluded, (self._about, 1))
         heading = row(*names, self.previous, self.following, margin=(0.5, 0.1))
         self.remarks = Remarks()
-        self._remarks_area = scrolled(self.remarks, margin=(0.5, 0.2))
-        return card(heading, (self.editor, 6), (self._remarks_area, 1), gap=0.2, margin=0.4)
+        remarks = Snug(self.remarks, 9, margin=(0.5, 0.2))
+        return card(heading, (self.editor, 1), remarks, gap=0.2, margin=0.4)
 
     def _right(self) -> QWidget:
         self.problem = Label(wrap=True)
@@ -161,7 +168,9 @@ class ReviewPage(Page):
         self.results.set(reduction, self.bench.units)
         lines: list[tuple[Tone, str]] = [("bad", f"There is no result. {self.editor.problem}")]
         if reduction:
-            lines = [("doubt", warning) for warning in reduction.warnings]
+            lines = [
+                ("doubt", _UNUSED.sub("untick it under Record", w)) for w in reduction.warnings
+            ]
             lines = lines or [("good", "No warnings.")]
             lines += [("", note) for note in reduction.notes]
         self.remarks.set(lines)

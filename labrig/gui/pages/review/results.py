@@ -8,7 +8,7 @@ from labrig.analysis import Reduction
 from labrig.analysis.prediction import predict
 from labrig.gui.widgets.layout import grid
 from labrig.gui.widgets.readout import Figure
-from labrig.gui.widgets.text import tip
+from labrig.gui.widgets.text import short_label, tip
 from labrig.units import Kind, Units, format_clock, format_number, format_quantity
 
 _COLUMNS = 3
@@ -54,7 +54,7 @@ def _measured(reduction: Reduction, units: Units) -> list[_Shown]:
     if curve.yield_load is not None:
         rule = "by the offset line" if curve.yield_rule == "offset" else "the ultimate load"
         if curve.yield_range and curve.yield_rule == "offset":
-            low, high = (show(load, "force", 3) for load in curve.yield_range)
+            low, high = (show(load, "force") for load in curve.yield_range)
             rule = f"range {low.split()[0]} to {high.split()[0]}"
         shown.append(("Yield load", at_least + show(curve.yield_load, "force"), rule))
     if curve.fit:
@@ -63,11 +63,11 @@ def _measured(reduction: Reduction, units: Units) -> list[_Shown]:
     where = f"at {show(curve.ultimate_deflection, 'length', 3)}"
     shown.append(("Ultimate load", at_least + show(curve.ultimate_load, "force"), where))
     for name, result in protocol.results.items():
-        value = reduction.values.get(name)
+        value, label = reduction.values.get(name), short_label(name, result.label)
         if result.kind == "number" or value is None:
-            shown.append((result.label, format_number(value), ""))
+            shown.append((label, format_number(value), ""))
         else:
-            shown.append((result.label, at_least + show(value, cast(Kind, result.kind)), ""))
+            shown.append((label, at_least + show(value, cast(Kind, result.kind)), ""))
     if curve.time_to_failure is not None:
         target = f"target {format_clock(protocol.target_time)}" if protocol.target_time else ""
         shown.append(("Time to failure", format_clock(curve.time_to_failure), target))

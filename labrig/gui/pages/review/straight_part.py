@@ -13,7 +13,7 @@ from labrig.analysis import Reduction, Request, reduce_run
 from labrig.errors import LabrigError
 from labrig.gui.bench import Bench
 from labrig.gui.plots.chart import Line
-from labrig.gui.plots.construction import Construction
+from labrig.gui.plots.construction import Construction, Mark
 from labrig.gui.widgets.controls import button, line_edit
 from labrig.gui.widgets.layout import column, row
 from labrig.gui.widgets.text import ShortLabel
@@ -28,18 +28,23 @@ _USUAL_REASON = "Judged by eye on the curve."
 class Opened:
     run: Run
     record: Line
+    marks: list[Mark]
     reduction: Reduction | None
     problem: str
 
 
 def open_run(path: Path) -> Opened:
     run = read_run(path, "condensed")
-    load = run.load
-    _, load, deflection = thin(np.arange(len(load), dtype=np.float64), load, run.deflection)
+    load, deflection, marks = run.load, run.deflection, []
+    if run.time is not None and len(load):
+        for event in (event for event in run.events if event.kind == "mark"):
+            at = min(int(np.searchsorted(run.time, event.time)), len(load) - 1)
+            marks.append((float(deflection[at]), float(load[at]), event.text))
+    _, load, deflection = thin(np.zeros(len(load)), load, deflection)
     try:
-        return Opened(run, (deflection, load), reduce_run(run), "")
+        return Opened(run, (deflection, load), marks, reduce_run(run), "")
     except LabrigError as error:
-        return Opened(run, (deflection, load), None, str(error))
+        return Opened(run, (deflection, load), marks, None, str(error))
 
 
 class StraightPartEditor(QWidget):
@@ -62,14 +67,16 @@ class StraightPartEditor(QWidget):
         self.reason.textEdited.connect(self.changed)
         self.reset = button("Reset to automatic", lambda: self._choose(None))
         whole = button("Whole curve", self.chart.show_all)
-        controls = row((self._state, 1), (self.reason, 3), self.reset, whole, margin=(0.5, 0.2))
+        controls = row((self._state, 1), (self.reason, 2), self.reset, whole, margin=(0.5, 0.2))
         self.setLayout(column((self.chart, 1), controls, gap=0.2))
 
     def set_run(self, opened: Opened) -> None:
         self._run, self._part = opened.run, opened.run.straight_part
         self.reduction, self.problem = opened.reduction, opened.problem
         self.reason.setText(self._part.reason if self._part else _USUAL_REASON)
-        self.chart.set_record(opened.record, self.reduction.curve if self.reduction else None)
+        self.chart.set_record(
+            opened.record, opened.marks, self.reduction.curve if self.reduction else None
+        )
         self._show_state()
 
     def is_changed(self) -> bool:
@@ -114,6 +121,6 @@ class StraightPartEditor(QWidget):
     def _show_state(self) -> None:
         by_hand = self._part is not None
         hint = "Drag the two rings to change the straight part." if self.reduction else ""
-        self._state.setText("By hand, since:" if by_hand else hint)
+        self._state.setText("Chosen by hand:" if by_hand else hint)
         self.reason.setVisible(by_hand)
         self.reset.setEnabled(by_hand)

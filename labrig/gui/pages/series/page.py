@@ -6,13 +6,14 @@ from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QLayout
 
-from labrig.analysis.archive import Listed
+from labrig.analysis.archive import Archive, Listed
 from labrig.gui.bench import Bench
 from labrig.gui.dialogs import files
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.pages.series.run_table import RunTable, measures
 from labrig.gui.pages.series.statistics import StatisticsCard
 from labrig.gui.plots.overlay import Overlay
+from labrig.gui.theme import LOOK
 from labrig.gui.widgets.banner import Banner
 from labrig.gui.widgets.controls import Choice, button
 from labrig.gui.widgets.layout import card, column, row
@@ -30,6 +31,7 @@ class SeriesPage(Page):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._runs: list[Listed] = []
+        self._state: tuple[object, ...] = ()
         self.table, self.overlay, self.statistics = RunTable(), Overlay(), StatisticsCard(bench)
         self.table.itemSelectionChanged.connect(self._show_picked)
         self.table.itemActivated.connect(self._review)
@@ -38,7 +40,7 @@ class SeriesPage(Page):
         self.review = button("Review this run", self._review)
         below = row((self._hint, 1), self.review, margin=(0.4, 0.1))
         table = card((self.table, 1), below, gap=0.3, margin=0.5)
-        middle = row((table, 4), (card(self.overlay, margin=0.3), 3), gap=MARGIN)
+        middle = row((table, 5), (card(self.overlay, margin=0.3), 3), gap=MARGIN)
         parts = (self._heading(), self.outcome, (middle, 1), self.statistics)
         self.setLayout(column(*parts, gap=MARGIN, margin=MARGIN))
 
@@ -56,6 +58,12 @@ class SeriesPage(Page):
         self.kind.setVisible(len(kinds) > 1)
         kind = self.kind.value
         self.simulated.setVisible(bool(kind and kind[1]))
+        if (state := (archive, kind, bench.units, LOOK.colours, LOOK.em)) != self._state:
+            self._state = state
+            self._show_runs(archive, kind)
+
+    def _show_runs(self, archive: Archive, kind: tuple[str, bool] | None) -> None:
+        bench = self.bench
         self._runs = [listed for listed in archive.runs.values() if listed.kind in (kind, None)]
         shown = measures(next((each.run.protocol for each in self._runs if each.run), None))
         self.table.set_runs(self._runs, shown, archive.copies(), bench.units)

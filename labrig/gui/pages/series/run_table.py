@@ -12,7 +12,7 @@ from labrig.analysis.archive import Listed
 from labrig.analysis.batch import natural_order
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.controls import Table
-from labrig.gui.widgets.text import Tone, pretty_unit, tip
+from labrig.gui.widgets.text import Tone, pretty_unit, short_label, tip
 from labrig.model import Protocol
 from labrig.units import Kind, Units, format_clock, format_number, to_display, unit_label
 
@@ -31,7 +31,7 @@ def measures(protocol: Protocol | None) -> list[Measure]:
     own = [
         Measure(
             name,
-            "Yield stress" if name == "yield_stress" else result.label,
+            short_label(name, result.label),
             None if result.kind == "number" else cast(Kind, result.kind),
         )
         for name, result in (protocol.results if protocol else {}).items()
@@ -87,9 +87,11 @@ class RunTable(Table):
             if listed.path == picked:
                 self.selectRow(place)
         self.setSortingEnabled(True)
-        for index in range(len(titles) - 1):
-            self.resizeColumnToContents(index)
-            self.setColumnWidth(index, min(self.columnWidth(index), LOOK.px(_WIDEST)))
+        for index, title in enumerate(titles[:-1]):
+            # Qt's own fit leaves room for a sort arrow beside every title.
+            heading = self.fontMetrics().size(0, title).width() + LOOK.px(1.2)
+            width = max(heading, self.sizeHintForColumn(index) + LOOK.px(0.4))
+            self.setColumnWidth(index, min(width, LOOK.px(_WIDEST)))
 
 
 def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -> list[_Cell]:

@@ -7,12 +7,10 @@ from labrig.analysis.series import Group
 from labrig.gui.bench import Bench
 from labrig.gui.pages.series.run_table import Measure
 from labrig.gui.widgets.controls import Choice, captioned
-from labrig.gui.widgets.layout import column, row, wide
+from labrig.gui.widgets.layout import Snug, column, row, wide
 from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.text import Remarks, Tone, pretty_unit
 from labrig.units import format_number
-
-_MOST_REMARKS = 3
 
 
 class StatisticsCard(QFrame):
@@ -32,7 +30,7 @@ class StatisticsCard(QFrame):
         self.remarks = Remarks()
         chooser = column(captioned("Statistics of", self.measure), None)
         figures = row(chooser, *((each, 1) for each in self.figures.values()), gap=1.5)
-        self.setLayout(column(figures, self.remarks, gap=0.4, margin=0.9))
+        self.setLayout(column(figures, Snug(self.remarks, 6), gap=0.4, margin=0.9))
 
     def set(self, archive: Archive, kind: tuple[str, bool] | None, shown: list[Measure]) -> None:
         chosen = self.measure.value if kind == self._kind else None
@@ -79,6 +77,4 @@ class StatisticsCard(QFrame):
         own = (each for each in runs if each.kind in (None, self._kind) and not each.reduction)
         if failed := sum(not (each.run and each.run.excluded) for each in own):
             lines.append(("bad", f"Files that give no result, and are not counted: {failed:,}."))
-        if len(lines) > _MOST_REMARKS:
-            lines = [("doubt", " ".join(text for _, text in lines))]
         self.remarks.set(lines)

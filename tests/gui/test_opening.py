@@ -1,0 +1,68 @@
+"""Archives, dropped files and the import preview."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from labrig.gui.theme import LOOK
+from labrig.storage import read_run
+from tests.gui.technician import pixels_of, record
+
+
+def test_an_archive_opens_without_becoming_the_series(technician, window, tmp_path, folder):
+    archive = tmp_path / "archive"
+    for seed in (1, 2):
+        record(archive / f"J{seed}.h5", seed)
+    record(archive / "P1.h5", protocol="peg-bending")
+    shutil.copy(archive / "J1.h5", archive / "J1 copy.h5")
+    (archive / "broken.h5").write_text("no run")
+    technician.drop(archive)
+    page = window.series
+    assert (window.current, window.bench.folder) == ("series", folder)
+    remarks = [page.table.item(n, page.table.columnCount() - 1).text() for n in range(4)]
+    assert "not HDF5" in remarks[0] and sum("copy" in text for text in remarks) == 1
+    assert page.statistics.figures["n"].value.text() == "2"
+    assert any("give no result" in text for _, text in page.statistics.remarks.lines)
+    assert page.simulated.isVisible()
+
+    technician.pick(page.kind, "peg-bending")
+    technician.settle()
+    assert page.statistics.figures["limit"].value.text() == "–"
+    page.table.selectRow(1)
+    assert len(pixels_of(page.overlay, LOOK.colours.doubt)[0]) > 300
+    technician.click(page.review)
+    technician.await_review()
+    assert window.review.run.specimen.id == "P1"
+    technician.drop(archive / "broken.h5")
+    assert window.review.run is None and "not HDF5" in window.review.message.text()
+
+
+def test_the_import_preview_asks_until_the_file_is_clear(technician, window, tmp_path):
+    slip = np.linspace(0, 8, 200)
+    rows = (f"{20 * np.tanh(x / 2):.3f};{0.9 * x:.4f};{1.1 * x:.4f}" for x in slip)
+    source = tmp_path / "old & worn.csv"
+    source.write_text("a;b;c\n" + "\n".join(rows).replace(".", ","))
+    technician.drop(source)
+    dialog = technician.dialog()
+    (tone, problem), choices = dialog.remarks.lines[0], dialog.choices
+    assert tone == "bad" and "“Load”" in problem and "--" not in problem
+    assert not dialog.go.isEnabled()
+
+    technician.pick(choices.columns["load"], "1  a")
+    technician.pick(choices.columns["deflection"], "2  b")
+    technician.until(choices.columns["second"].isEnabled)
+    technician.pick(choices.columns["second"], "3  c")
+    technician.type(choices.typed["load_unit"], "kN")
+    technician.type(choices.typed["deflection_unit"], "mm")
+    technician.click(dialog.go)
+    assert "need this" in dialog.diameter.message.text()
+    assert dialog.preview.table.horizontalHeaderItem(2).text().startswith("DEFLECTION")
+    assert len(pixels_of(dialog.preview.chart, LOOK.colours.accent)[0]) > 100
+    technician.type(dialog.diameter, "20 mm")
+    technician.click(dialog.go)
+    technician.await_review()
+    run = read_run(window.review.run.path)
+    assert run.path.parent == tmp_path / "labrig runs"
+    assert run.deflection == pytest.approx(slip, abs=1e-4)
+    assert (run.load.max(), run.specimen.number("diameter")) == (pytest.approx(19_987), 20)

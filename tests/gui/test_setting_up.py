@@ -1,0 +1,106 @@
+"""Rigs, calibration, the design screen and the look."""
+
+import pytest
+from PySide6.QtWidgets import QAbstractButton
+
+from labrig.gui.theme import LOOK, THEMES
+from labrig.model import load_rig
+from labrig.units import LBF
+from tests.gui.technician import pixels_of, record
+
+
+def test_a_newcomer_makes_and_calibrates_a_rig(technician, window):
+    technician.click(window.setup.new_rig)
+    editor = technician.dialog()
+    technician.pick(editor.template, "Simulated")
+    technician.type(editor.form.name, "Frame 2")
+    technician.type(editor.form.sensors[0]["range_high"], "3000")
+    technician.click(editor.save)
+    assert "needs a unit" in editor.problem.text()
+    technician.type(editor.form.sensors[0]["range_high"], "3000 psi")
+    technician.click(editor.form.add)
+    technician.until(editor.form.sensors[3]["channel"].isVisible)
+    technician.type(editor.form.sensors[3]["channel"], "5")
+    technician.click(editor.save)
+    technician.until(lambda: len(window.setup.readings.gauges) == 4)
+    path = window.bench.rig_file
+    assert (load_rig(path).name, load_rig(path).load.range[1]) == ("Frame 2", "3000 psi")
+
+    technician.click(window.setup.calibrate)
+    dialog = technician.dialog()
+    technician.until(lambda: window.setup.readings.flowing)
+    for reference, signal in (("0 lbf", ""), ("8000 lbf", "5 V")):
+        technician.type(dialog.reference, reference)
+        technician.type(dialog.signal, signal)
+        technician.click(dialog.add)
+    technician.click(dialog.save)
+    technician.settle()
+    assert load_rig(path).load.calibration is not None
+    assert window.station.recorder.channels[0].scale(5.0) == pytest.approx(8000 * LBF)
+
+    dialog.reject()
+    path.write_text(path.read_text("utf-8").replace("Frame 2", "Frame 3"), "utf-8")
+    technician.go("specimen")
+    technician.click(window.specimen.zero)
+    assert window.bench.rig_name == "Frame 3" and not window.station.zeroed
+
+
+def test_a_missing_rig_file_is_never_replaced_by_the_simulator(open_window, tmp_path):
+    technician = open_window(rig=str(tmp_path / "gone.toml"), protocol="gone.toml")
+    window = technician.window
+    assert "gone.toml" in window.notice.label.text()
+    technician.go("specimen")
+    technician.until(window.specimen.readings.again.isVisible)
+    assert "gone.toml cannot be read" in window.specimen.readings.state.text()
+    assert not window.specimen.zero.isEnabled() and not window.top.badge.isVisible()
+
+
+def test_the_design_screen_gives_the_published_values(technician, window, picks, tmp_path):
+    technician.go("design")
+    page = window.design
+
+    def result(label):
+        return page.results[label].value.text()
+
+    assert result("Capacity") == "2,659 lbf"
+    joint = page.forms[0]
+    technician.type(joint.entries["base_gravity"], "0.2")
+    assert page.remarks.lines[0][0] == "doubt"
+    technician.type(joint.entries["diameter"], "1")
+    assert "no unit" in joint.messages["diameter"].text()
+    assert "Capacity" not in page.results and not page.sheet.isEnabled()
+    technician.open_tab(page.tabs, 2)
+    assert result("Ultimate moment") == "603.4 in-lbf"
+    technician.open_tab(page.tabs, 1)
+    assert (result("Governing mode"), result("Yield load, mode V")) == ("V", "5,184 lbf")
+
+    for seed in range(3):
+        record(tmp_path / "pegs" / f"{seed}.h5", seed, "peg-bending")
+    picks.append(tmp_path / "pegs")
+    page.forms[1].entries["fyb"].actions()[0].trigger()
+    technician.settle()
+    assert any("simulated" in text for _, text in page.remarks.lines)
+    picks.append(tmp_path / "sheet.html")
+    technician.click(page.sheet)
+    technician.settle()
+    assert "5% exclusion value of 3 simulated tests" in (tmp_path / "sheet.html").read_text("utf-8")
+
+
+def test_every_screen_fits_the_smallest_display_and_text_grows_on_the_largest(open_window, folder):
+    path = record(folder / "a.h5")
+    technician = open_window()
+    window = technician.window
+    technician.drop(path)
+    technician.click(window.top.theme)
+    assert len(pixels_of(window, THEMES["light"].card)[0]) > 400_000
+    for name, page in window.pages.items():
+        technician.go(name)
+        assert (window.width(), window.height()) == (1366, 700)
+        assert page.minimumSizeHint().width() <= page.width(), name
+        assert page.minimumSizeHint().height() <= page.height(), name
+        for button in (each for each in page.findChildren(QAbstractButton) if each.text()):
+            assert not button.isVisible() or button.width() >= button.sizeHint().width(), name
+    window.resize(3840, 2160)
+    technician.until(lambda: LOOK.em > 28)
+    window.resize(1366, 700)
+    technician.until(lambda: LOOK.em == 14)
