@@ -84,7 +84,7 @@ LOOK = Look()
 def em_for(width: int, height: int) -> int:
     """Give the text size for a window. It grows a little slower, so that charts gain most."""
     scale = min(width / _SMALLEST_WINDOW[0], height / _SMALLEST_WINDOW[1])
-    return max(_SMALLEST_EM - 1, int(_SMALLEST_EM * scale**0.8 + 0.4))
+    return max(_SMALLEST_EM - 1, int(_SMALLEST_EM * scale**0.9 + 0.4))
 
 
 def palette() -> QPalette:

@@ -130,12 +130,13 @@ class TestingPage(Page):
     def _draw(self) -> None:
         station, status = self._station, self._station.status
         self._show_alarms(status)  # first, so that no fault in a chart can hide an alarm
+        safe = format_clock(int(status.safe_until))
         if station.practice:
             self.disk.say("Nothing is saved")
         elif any(alarm.kind == "disk" for alarm in status.alarms):
-            self.disk.say(f"✕ On disk only up to {format_clock(status.safe_until)}", "bad")
+            self.disk.say(f"✕ On disk only up to {safe}", "bad")
         else:
-            self.disk.say(f"● Recording, on disk up to {format_clock(status.safe_until)}", "good")
+            self.disk.say(f"● Recording, on disk up to {safe}", "good")
         self._draw_view()
         self._seek_yield()
         self.drawn.emit()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ class Chart(QWidget):
             axis.setPen(LOOK.colour("muted"))
             axis.setTextPen(LOOK.colour("muted"))
             axis.setStyle(tickFont=QFont(font), tickTextOffset=LOOK.px(0.4))
-            axis.setTickDensity(1.25 if side == "left" else 1.0)
+            axis.setTickDensity((1.25 if side == "left" else 1.0) * math.sqrt(14 / LOOK.em))
             axis.setLabel(title, color=LOOK.colours.muted)
             axis.label.setFont(font)
         self.plot.getAxis("left").setWidth(LOOK.px(5.6 * self.text_size))
@@ -82,7 +83,7 @@ class Chart(QWidget):
         self, colour: str, width: float = 2, opacity: float = 1, *, dashed: bool = False
     ) -> Any:
         line = pg.PlotCurveItem(antialias=True, connect="finite")
-        if not dashed and opacity == 1:
+        if not dashed and width > 1:
             line.setSegmentedLineMode("on")  # Qt is slow to outline a wide, jagged path
         self._pens.append((line, colour, width, opacity, dashed))
         self.plot.addItem(line)
@@ -137,15 +138,21 @@ class Chart(QWidget):
 def pen(colour: str, width: float, opacity: float = 1, dashed: bool = False) -> QPen:
     """`width` is in pixels on the smallest screen."""
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    pixels = width if width <= 1 else width * LOOK.em / 14
+    pixels = max(1, LOOK.em // 14) if width <= 1 else width * LOOK.em / 14  # 1 px is the fastest
     made: QPen = pg.mkPen(LOOK.colour(colour, opacity), width=pixels, style=style)
     return made
 
 
 def marker(colour: str, symbol: str = "o", ems: float = 1.0) -> dict[str, Any]:
     """Give the style arguments for `setData` on points."""
-    brush = pg.mkBrush(LOOK.colour(colour))
-    return {"symbol": symbol, "size": LOOK.px(ems), "brush": brush, "pen": pen("card", 1.5)}
+    return _marker(getattr(LOOK.colours, colour), LOOK.colours.card, symbol, LOOK.px(ems))
+
+
+@cache
+def _marker(fill: str, rim: str, symbol: str, size: int) -> dict[str, Any]:
+    """pyqtgraph keeps a picture for each pen and brush object, so new ones would pile up."""
+    rim_pen = pg.mkPen(rim, width=max(1.0, size / 10))
+    return {"symbol": symbol, "size": size, "brush": pg.mkBrush(fill), "pen": rim_pen}
 
 
 def joined(lines: Iterable[Line]) -> Line:

@@ -56,7 +56,7 @@ class PacingChart(Chart):
         # The line waits for the first movement, so that the operator starts on it.
         start = now if pace.start is None else pace.start
         rate = to_display(pace.rate, "length", self.units)
-        ends = np.array([left, left + _SPAN])
+        ends = np.array([left - _STEP, left + _SPAN + _STEP])
         if self._drawn != (drawn := (left, start, rate)):
             self._drawn = drawn
             self._ideal.setData(ends, rate * (ends - start))
@@ -64,6 +64,7 @@ class PacingChart(Chart):
                 edge.setData(ends, rate * (ends - start + lead))
         step = rate * _STEP
         here = float(travel[-1]) if len(travel) else 0.0
-        low, high = rate * (ends - (pace.start or left))
+        low = rate * (left - (pace.start or left))
+        high = low + rate * _SPAN
         low, high = min(low, (here // step) * step), max(high, (here // step + 1.5) * step)
         self.set_range(left, left + _SPAN, max(low, -0.2 * step), high)

@@ -56,7 +56,7 @@ class LiveView(QWidget):
     def show_status(self, status: LiveStatus) -> None:
         units, force = self._units, unit_label("force", self._units)
         self.load.set(load_text(status.load, units), force)
-        self.peak.set(load_text(status.peak, units), force)
+        self.peak.set(load_text(max(status.peak, abs(status.load)), units), force)
         self.deflection.set(deflection_text(status.deflection, units), unit_label("length", units))
         self.time.set(format_clock(status.time), "min:s")
         self.outlook.setText(self._outlook(status))

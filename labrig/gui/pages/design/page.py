@@ -20,7 +20,7 @@ from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.text import Label, Remarks, pretty_unit, tip
 
 _SHEETS = {".pdf": "PDF", ".html": "Web page"}
-_SHARES = (0.25, 0.39, 0.13)  # of the table's width; the source has the rest
+_SHARES = (0.25, 0.375, 0.12)  # of the table's width; the source has the rest
 
 
 class DesignPage(Page):
