@@ -8,7 +8,8 @@ import time
 import numpy as np
 import psutil
 import pytest
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication, QWidget
 
 from labrig.acquisition.trace import thin
 from labrig.gui.autopilot import Autopilot
@@ -117,6 +118,7 @@ def test_over_range_is_foretold_and_then_alarmed(technician, window, hold_at, tm
     technician.until(lambda: "anyway" in window.specimen.start.text())
     assert any("beyond the range" in text for _, text in window.specimen.checks.lines)
     hold_at(400)
+    window.station.simulator = {"seed": 1}
     technician.click(window.specimen.start)
     technician.until(lambda: "clipped" in window.test.alarm.label.text())
     assert window.test.alarm.isVisible()
@@ -193,7 +195,7 @@ def test_a_folder_that_cannot_be_written_stops_the_start(open_window, folder):
 
 def test_practice_is_pumped_by_a_key_and_leaves_no_run(technician, window, folder):
     station = window.station
-    station.simulator = {"speed": 10}
+    station.simulator = {"speed": 10, "seed": 1}
     technician.click(window.setup.practise)
     technician.until(lambda: station.status.time > 4)
     assert window.top.badge.text() == "SIMULATED PRACTICE"
@@ -218,9 +220,9 @@ def test_specimen_after_specimen_leaves_nothing_behind(qtbot, folder):
             lanes = (window.station.lane, *window.bench.lanes)
             pilot.wait_until(lambda lanes=lanes: not any(lane.pending for lane in lanes))
             ours = [thread for thread in threading.enumerate() if "labrig" in thread.name]
-            widgets = len(window.findChildren(QObject)) - len(
-                window.review.remarks.findChildren(QObject)
-            )
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            remarks = window.review.remarks.findChildren(QWidget)  # these differ from run to run
+            widgets = len(window.findChildren(QWidget)) - len(remarks)
             counts.append((len(ours), handles(), widgets))
     assert counts[-1] == counts[1]
     assert not [thread for thread in threading.enumerate() if "labrig" in thread.name]

@@ -14,7 +14,7 @@ from labrig.units import Units
 app = typer.Typer()
 
 _SPEED = 45.0
-_FASTEST_PICTURED = 80.0  # any faster, and the test is over before its yield is drawn
+_FASTEST_PICTURED = 120.0  # any faster, and the test is over before its yield is drawn
 
 
 @app.command("demo")

@@ -28,7 +28,7 @@ class FieldInput(QWidget):
         self.message = Label(role="small", wrap=True)
         self.editor = self._choice() if field.kind == "choice" else self._line()
         self.editor.setAccessibleName(field.label)
-        self.editor.setToolTip(tip(field.help))
+        self.setToolTip(tip(f"{field.label}. {field.help}".strip()))
         self.setFocusProxy(self.editor)
         self.setLayout(column(self._caption, self.editor, self.message, None, gap=0.15))
         self.set_units(units)

@@ -24,7 +24,7 @@ class Notes(QTabWidget):
         super().__init__()
         self._bench, self._excluded = bench, ""
         self.outcome = RecordForm(2, bench.units, headings=False)
-        self.samples, self.record = RecordForm(3, bench.units), RecordForm(3, bench.units)
+        self.samples, self.record = RecordForm(3, bench.units), RecordForm(2, bench.units)
         self._forms = (self.outcome, self.samples, self.record)
         self.photographs = Photographs(bench)
         self.exclude = QCheckBox("Exclude")
@@ -54,7 +54,7 @@ class Notes(QTabWidget):
         if run.source is None and "test_date" not in specimen.values:
             fields.pop("test_date", None)
         for form in self._forms:
-            form.set_fields({n: f for n, f in fields.items() if self._form_for(f) is form})
+            form.set_fields({n: f for n, f in fields.items() if self._form_for(n, f) is form})
             form.set_values(specimen.values)
         self.outcome.put_in_tab_order(self.tabBar())
         self.samples.put_in_tab_order(self.tabBar())
@@ -105,8 +105,8 @@ class Notes(QTabWidget):
             requests.append(Request(typed={"excluded": "yes" if reason else "no"}, reason=reason))
         return requests
 
-    def _form_for(self, field: Field) -> RecordForm:
-        if not field.after_test:
+    def _form_for(self, name: str, field: Field) -> RecordForm:
+        if not field.after_test or name == "test_date":
             return self.record
         return self.samples if field.group.endswith(" sample") else self.outcome
 

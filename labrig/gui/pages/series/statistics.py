@@ -9,7 +9,7 @@ from labrig.gui.pages.series.run_table import Measure
 from labrig.gui.widgets.controls import Choice, captioned
 from labrig.gui.widgets.layout import Snug, column, row, wide
 from labrig.gui.widgets.readout import Figure
-from labrig.gui.widgets.text import Remarks, Tone, pretty_unit
+from labrig.gui.widgets.text import Remarks, Tone, pretty_unit, set_style
 from labrig.units import format_number
 
 
@@ -26,7 +26,6 @@ class StatisticsCard(QFrame):
         self.figures = dict(
             zip(("n", "mean", "sd", "cov", "k", "limit"), map(Figure, names), strict=True)
         )
-        self.figures["limit"].value.setProperty("tone", "good")
         self.remarks = Remarks()
         chooser = column(captioned("Statistics of", self.measure), None)
         figures = row(chooser, *((each, 1) for each in self.figures.values()), gap=1.5)
@@ -72,6 +71,8 @@ class StatisticsCard(QFrame):
         figures["cov"].set("-" if found.cov is None else f"{found.cov:.1%}")
         figures["k"].set(format_number(found.k), "75% confidence")
         figures["limit"].set(with_unit(found.exclusion_value), "mean − K × SD")
+        usable = (found.exclusion_value or 0) > 0
+        set_style(figures["limit"].value, "tone", "good" if usable else "doubt")
         lines: list[tuple[Tone, str]] = [("doubt", warning) for warning in group.warnings]
         runs = self._archive.runs.values()
         own = (each for each in runs if each.kind in (None, self._kind) and not each.reduction)
