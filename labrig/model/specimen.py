@@ -139,8 +139,8 @@ class Specimen:
         for name in dict.fromkeys([*self.values, "diameter"]):
             declared, value = self.protocol.fields.get(name), self.number(name)
             if declared and declared.usual and value is not None and not declared.is_usual(value):
-                low, high = declared.usual
-                shown = declared.show(value, Units.US if " in" in str(low) else Units.SI)
+                low, high = (str(limit).removesuffix(".0") for limit in declared.usual)
+                shown = declared.show(value, Units.US if " in" in low else Units.SI)
                 doubts.append(f"{name} is {shown}, outside the usual {low} to {high}. Check it.")
         readings = self.values.get("diameters")
         if isinstance(readings, tuple) and max(readings) > min(readings) * (1 + _DIAMETER_SCATTER):
