@@ -1,13 +1,20 @@
 """Clocks, memory gauges and the table row that the benchmarks share."""
 
+import os
+import platform
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
+from pkgutil import resolve_name
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import psutil
 
@@ -61,21 +68,54 @@ def megabytes() -> float:
     return float(psutil.Process().memory_info().rss / 1e6)
 
 
-def report(parts: Mapping[str, Callable[[Path], Sequence[Row]]], wanted: Sequence[str]) -> int:
-    """Run the wanted parts, or all, and print a Markdown table. The status is 1 if one missed."""
-    import platform
-    from tempfile import TemporaryDirectory
+class MemoryWatch:
+    """Notes this process's memory twenty times a second."""
 
+    def __init__(self) -> None:
+        self._notes: list[tuple[float, float]] = []
+        self._over = threading.Event()
+
+    def __enter__(self) -> "MemoryWatch":
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+
+    @property
+    def peak(self) -> float:
+        return max(size for _, size in self._notes)
+
+    def at(self, moment: float) -> float:
+        return min(self._notes, key=lambda note: abs(note[0] - moment))[1]
+
+    def _watch(self) -> None:
+        while not self._over.wait(0.05):
+            self._notes.append((time.monotonic(), megabytes()))
+
+
+def report(parts: Mapping[str, str], wanted: Sequence[str]) -> int:
+    """Run the wanted parts, or all, and print a Markdown table. The status is 1 if one missed.
+
+    A part is named as module:function. Each gets a process of its own, so that the memory and the
+    imports of one cannot weigh on the next.
+    """
     if unknown := set(wanted) - set(parts):
         sys.exit(f"There is no part {min(unknown)}. The parts are: {', '.join(parts)}.")
-    print(f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores, ", end="")
-    print(
-        f"Python {platform.python_version()}\n\n| Work | Measured | Target | |\n|---|---|---|---|"
-    )
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    machine = f"{platform.system()} {platform.machine()}, {psutil.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}\n")
+    print("| Work | Measured | Target | |\n|---|---|---|---|")
     rows: list[Row] = []
     for name in wanted or parts:
-        with TemporaryDirectory() as scratch:
-            for row in parts[name](Path(scratch)):
+        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+            for row in pool.submit(_run_part, parts[name]).result():
                 print(row, flush=True)
                 rows.append(row)
     return int(not all(row.met for row in rows))
+
+
+def _run_part(part: str) -> list[Row]:
+    with TemporaryDirectory() as scratch:
+        rows: list[Row] = resolve_name(part)(Path(scratch))
+    return rows

@@ -1,13 +1,14 @@
 import sys
 
 from benchmarks.measuring import report
-from benchmarks.speed import reading, recording, reducing
 
 PARTS = {
-    "recording": recording.measure,
-    "archive": reducing.archive,
-    "one-run": reducing.one_run,
-    "csv": reading.measure,
+    "recording": "benchmarks.speed.recording:measure",
+    "frames": "benchmarks.speed.window:frames",
+    "archive": "benchmarks.speed.reducing:archive",
+    "one-run": "benchmarks.speed.reducing:one_run",
+    "csv": "benchmarks.speed.reading:measure",
+    "flat-out": "benchmarks.speed.window:flat_out",
 }
 
 if __name__ == "__main__":
