@@ -1,6 +1,7 @@
 import json
 import os
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,30 @@ settings.register_profile("labrig", derandomize=True, deadline=None, database=No
 settings.load_profile("labrig")
 
 ROOT = Path(__file__).parents[1]
+
+
+def why_no_qt():
+    try:
+        import_module("PySide6.QtWidgets")
+    except ImportError as error:
+        if os.environ.get("LABRIG_TEST_WINDOW"):  # CI may not pass without the window's tests
+            raise
+        return f"Qt's system libraries are missing ({error})"
+    return ""
+
+
+def pytest_addoption(pluginmanager):
+    if why_no_qt():  # pytest-qt would stop all tests, and not only the window's
+        pluginmanager.set_blocked("pytest-qt")
+
+
+def pytest_ignore_collect(collection_path):
+    return True if collection_path.name == "gui" and why_no_qt() else None
+
+
+def pytest_terminal_summary(terminalreporter):
+    if why := why_no_qt():
+        terminalreporter.write_line(f"SKIPPED tests/gui: {why}", yellow=True)
 
 
 @pytest.fixture(autouse=True)
