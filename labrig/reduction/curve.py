@@ -16,13 +16,15 @@ from labrig.reduction.offset import offset_yield, proportional_limit, yield_rang
 from labrig.reduction.record import (
     Record,
     clean_record,
+    column,
     deflection_sign,
     has_two_sides,
     require_load,
     stronger_side,
 )
-from labrig.reduction.result import CurveResult, StraightPart
+from labrig.reduction.result import CurveResult, Floats, StraightPart
 from labrig.reduction.slips import without_slips
+from labrig.reduction.spikes import without_spikes
 from labrig.reduction.straight import Rise, choose_straight_part, fit_between
 from labrig.reduction.timing import Clock
 from labrig.reduction.trace import Trace, make_trace, ultimate_load
@@ -62,6 +64,7 @@ def reduce_curve(
     ultimate = ultimate_load(trace, y)
     curve = loading_curve(trace, ultimate)
     clock, start = Clock.of(time, record), trace.sample(curve.start_row)
+    failed = _has_failed(trace, curve)
 
     result = CurveResult(
         envelope=curve.envelope,
@@ -78,7 +81,7 @@ def reduce_curve(
         proportional_limit=None,
         time_to_yield=None,
         time_to_failure=clock.between(start, trace.sample(trace.peak)),
-        lower_bound=not _has_failed(trace, curve),
+        lower_bound=not failed,
         warnings=(
             *doubts.about_readings(record),
             *doubts.about_slips(slips),
@@ -89,6 +92,7 @@ def reduce_curve(
             *doubts.about_clipping(x, y, trace),
         ),
         start_deflection=curve.start_deflection,
+        failed=failed,
     )
     if _deflection_follows_load(trace, curve):
         if not has_two_sides(record):
@@ -99,9 +103,27 @@ def reduce_curve(
     if result.yield_deflection is not None:
         row = float(np.interp(result.yield_deflection, curve.envelope.deflection, curve.rows))
         result = replace(result, time_to_yield=clock.between(start, trace.sample(row)))
-    if result.lower_bound:
+    if record.dropped:
+        result = _with_peak_of_all_loads(result, load_sign * column(load, "load"), float(y.max()))
+    if result.lower_bound and not result.failed:
         result = _warned(result, doubts.NO_YIELD if result.yield_rule else doubts.NO_FAILURE)
     return result
+
+
+def _with_peak_of_all_loads(result: CurveResult, loads: Floats, largest: float) -> CurveResult:
+    """A gauge is often taken off before the failure, and must not take the ultimate load along."""
+    loads, _ = without_spikes(loads[np.isfinite(loads)])
+    peak = int(loads.argmax())
+    if loads[peak] < 1.01 * largest:
+        return result
+    failed = bool(loads[peak:].min() < (1 - SNAPPED) * loads[peak])
+    return replace(
+        _warned(result, doubts.PEAK_WITHOUT_DEFLECTION),
+        ultimate_load=float(loads[peak]),
+        time_to_failure=None,
+        failed=failed,
+        lower_bound=result.yield_rule == "ultimate" or (result.yield_rule is None and not failed),
+    )
 
 
 def _with_line(

@@ -29,6 +29,10 @@ NO_YIELD = (
     "lower bound."
 )
 NO_FAILURE = "The record stops before failure, so its ultimate load is only a lower bound."
+PEAK_WITHOUT_DEFLECTION = (
+    "The ultimate load came where the record has no deflection. The deflection given for it is "
+    "that of the highest load that has one, and a yield not reached by then is a lower bound."
+)
 BAD_TIME = (
     "The time is missing in places, stands still or runs backwards, so no durations are given."
 )

@@ -69,6 +69,8 @@ class CurveResult:
     warnings: tuple[str, ...]
     start_deflection: float = 0.0
     """Where loading starts: slips are measured from here."""
+    failed: bool = True
+    """False if the record ends before failure: the ultimate load is then the largest so far."""
 
 
 @dataclass(frozen=True)

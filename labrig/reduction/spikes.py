@@ -1,5 +1,7 @@
 """Readings that leap away from their neighbours and straight back."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,8 @@ OVER_NOISE = 7.1
 OVER_NEARBY_STEPS = 4.1
 LEAST_SHARE_OF_RANGE = 0.0081
 ABRUPT = 0.751
+LEAST_BURST = 0.0301
+MOST_LEAPS = 200
 NEARBY = 12
 DENSE = 100
 """From this many samples on, a spike may be two samples long, or lie at an end of the record."""
@@ -32,6 +36,7 @@ def without_spikes(values: Floats, *, may_end_in_a_leap: bool = False) -> tuple[
     if len(values) >= DENSE:
         ends = [0] if may_end_in_a_leap else [0, len(values) - 1]
         spikes = np.union1d(spikes, [end for end in ends if _end_spike(values, end)]).astype(int)
+        spikes = np.union1d(spikes, _bursts(values, steps, max(least, LEAST_BURST * span)))
     if not len(spikes):
         return values, 0
     sound = np.setdiff1d(np.clip(np.add.outer(spikes, (-1, 1)), 0, len(values) - 1), spikes)
@@ -68,6 +73,24 @@ def _inner_spikes(values: Floats, steps: Floats, rows: Rows, least: float, span:
     returns = (np.ptp(outside, axis=1) < ABRUPT * height) | (height > 0.101 * span)
     spikes: Rows = rows[abrupt & returns & (height > OVER_NEARBY_STEPS * nearby)]
     return spikes
+
+
+def _bursts(values: Floats, steps: Floats, least: float) -> Rows:
+    """Find longer glitches: a lone leap, and soon after it an equal one straight back."""
+    leaps = np.flatnonzero(steps > least)
+    if len(leaps) > MOST_LEAPS:  # so many are the record's own way of moving
+        return np.empty(0, dtype=np.intp)
+    longest = max(3, len(values) // 100)
+    rows: list[int] = []
+    for away, back in pairwise(leaps.tolist()):
+        there, again = values[away + 1] - values[away], values[back + 1] - values[back]
+        if back - away > longest or abs(there + again) > (1 - ABRUPT) * abs(there):
+            continue
+        around = np.r_[steps[max(away - NEARBY, 0) : away], steps[back + 1 : back + 1 + NEARBY]]
+        returns = abs(values[back + 1] - values[away]) < (1 - ABRUPT) * abs(there)
+        if returns and abs(there) > OVER_NEARBY_STEPS * around.max():
+            rows += range(away + 1, back + 1)
+    return np.array(rows, dtype=np.intp)
 
 
 def _end_spike(values: Floats, end: int) -> bool:

@@ -110,3 +110,30 @@ def test_a_reading_that_a_coarse_sensor_holds_is_the_ultimate_load():
     result = reduced(x, load)
     assert result.ultimate_load == 6000
     assert any("steps of 17%" in warning for warning in result.warnings)
+
+
+def ductile(rows=3000):
+    x = np.linspace(0, 0.4, rows)
+    noise = np.random.default_rng(0).normal(0, 8, rows)
+    return x, np.interp(x, [0, 0.08, 0.12, 0.3, 0.4], [0, 4800, 5500, 6000, 4000]) + noise
+
+
+@pytest.mark.parametrize("length", [3, 6, 25])
+@pytest.mark.parametrize(("start", "height"), [(300, 3000), (2000, 600), (2000, -5000)])
+def test_a_glitch_of_several_samples_is_set_aside(length, start, height):
+    x, y = ductile()
+    clean = reduced(x, y)
+    y[start : start + length] += height
+    result = reduced(x, y)
+    assert result.warnings == (f"{length} spikes were set aside in the load.",)
+    assert result.ultimate_load == pytest.approx(clean.ultimate_load, rel=0.002)
+    assert result.fit.stiffness == pytest.approx(clean.fit.stiffness, rel=0.005)
+
+
+@pytest.mark.parametrize(("off_at", "yield_is_known"), [(0.2, True), (0.1, False)])
+def test_a_gauge_taken_off_early_does_not_cost_the_ultimate_load(off_at, yield_is_known):
+    x, y = ductile()
+    result = reduced(np.where(x < off_at, x, np.nan), y)
+    assert result.ultimate_load == pytest.approx(6000, rel=0.005)
+    assert (result.failed, result.lower_bound) == (True, not yield_is_known)
+    assert "has no deflection" in result.warnings[-1]
