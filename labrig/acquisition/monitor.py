@@ -25,7 +25,7 @@ _NEAR_RANGE = 0.9
 @dataclass(frozen=True)
 class Alarm:
     kind: str
-    """clipped, near range, ran out, came off, stuck, disagree, device, disk or display."""
+    """clipped, near range, ran out, came off, stuck, opposed, disagree, device, disk or display."""
     text: str
 
 

@@ -123,5 +123,5 @@ class Pacer:
 
 def suggest_rate(curves: Iterable[CurveResult], target_time: float) -> float | None:
     """Give the rate at which the series' median specimen would have failed on the target time."""
-    travels = [c.ultimate_deflection - c.start_deflection for c in curves if not c.lower_bound]
+    travels = [c.ultimate_deflection - c.start_deflection for c in curves if c.failed]
     return median(travels) / target_time if travels and median(travels) > 0 else None

@@ -8,6 +8,7 @@ from labrig.reduction import CurveResult
 from labrig.reduction.result import Floats
 
 _LEAST_USE = 0.01
+_AT_LIMIT = 0.98
 
 
 def recording_doubts(run: Run) -> list[str]:
@@ -46,6 +47,8 @@ def sensor_doubts(run: Run, load: Floats) -> list[str]:
         text = fault.describe("" if run.time is None else f" from {run.time[row]:.0f} s")
         if fault.channel.startswith("deflection") and len(run.potentiometers) > 1:
             text += f" To reduce without it, set {fault.channel}.used=no."
+        elif fault.kind == "opposed":
+            text += " Reverse the range of one, or use only one."
         elif fault.kind == "disagree":
             text += f" They differ by over {tolerance:g}% of the deflection at the ultimate load."
         doubts.append(text)
@@ -58,12 +61,18 @@ def sensor_doubts(run: Run, load: Floats) -> list[str]:
     return doubts
 
 
+def stopped_short(run: Run, curve: CurveResult) -> bool:
+    """Tell whether a test ended before both failure and the protocol's deflection limit."""
+    limit, reached = run.specimen.deflection_limit, np.ptp(curve.envelope.deflection)
+    return not curve.failed and not (limit and reached >= _AT_LIMIT * limit)
+
+
 def duration_doubts(run: Run, curve: CurveResult) -> list[str]:
     """Compare the time to failure with the protocol's window."""
     window, taken = run.protocol.time_window, curve.time_to_failure
     if window is None or taken is None or window[0] <= taken <= window[1]:
         return []
-    if curve.lower_bound and taken < window[0]:  # it was cut short, which is told already
+    if stopped_short(run, curve) and taken < window[0]:  # it was cut short, which is told already
         return []
     return [
         f"The duration to the ultimate load, {taken / 60:.1f} min, is outside the protocol's "

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from labrig.analysis.doubts import duration_doubts, recording_doubts, sensor_doubts
+from labrig.analysis.doubts import duration_doubts, recording_doubts, sensor_doubts, stopped_short
 from labrig.errors import LabrigError
 from labrig.model import Run
 from labrig.model.condense import condense
@@ -33,6 +33,11 @@ class Reduction:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     """What a reader should know that is no cause for doubt."""
+
+    @property
+    def ultimate_is_bound(self) -> bool:
+        """Whether the test stopped short of both failure and the protocol's deflection limit."""
+        return stopped_short(self.run, self.curve)
 
 
 def reduce_run(run: Run, side: Literal[1, -1] | None = None) -> Reduction:
@@ -71,7 +76,14 @@ def reduce_run(run: Run, side: Literal[1, -1] | None = None) -> Reduction:
     told = [word for word in ("gap", "clipped") if any(word in doubt for doubt in doubts)]
     doubts += [text for text in curve.warnings if not any(word in text for word in told)]
     doubts += duration_doubts(run, curve) + specimen.doubts()
-    return Reduction(run, curve, values, tuple(doubts), tuple(_notes(run, curve)))
+    notes = _notes(run, curve)
+    if stopped_short(run, curve) and not curve.lower_bound:
+        # Nothing says that another program's test, of no stated method, was meant to reach failure.
+        meant = run.source is None or protocol.name != "generic"
+        (doubts if meant else notes).append(
+            "The record ends before failure, so the ultimate load is only the largest so far."
+        )
+    return Reduction(run, curve, values, tuple(doubts), tuple(notes))
 
 
 def _require_load(run: Run) -> None:

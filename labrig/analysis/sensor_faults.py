@@ -13,12 +13,13 @@ _POINTS = 300
 _LEAST_TRAVEL = 0.5  # mm; below this, seating and noise make any two potentiometers differ
 _STILL = 0.02  # of the travel: a potentiometer that moves less stands still
 _MOVING = 0.12  # of the travel: one that moves more is surely moving
+_OPPOSED = 0.5  # of the other's travel; less may be a joint that turns
 _JUMP = 0.3  # of the travel, in one step
 
 
 @dataclass(frozen=True)
 class SensorFault:
-    kind: Literal["clipped", "ran out", "came off", "stuck", "disagree"]
+    kind: Literal["clipped", "ran out", "came off", "stuck", "opposed", "disagree"]
     channel: str
     """Empty where it cannot be told which potentiometer is wrong."""
     row: int
@@ -31,6 +32,8 @@ class SensorFault:
             "ran out": f"{name} ran out of travel{when}, so its signal is clipped.",
             "came off": f"{name} jumped{when}, and may have come off.",
             "stuck": f"{name} seems stuck{when}.",
+            "opposed": f"The potentiometers move in opposite directions{when}, so their mean "
+            "cancels and every deflection is wrong.",
             "disagree": f"The potentiometers disagree{when}.",
         }[self.kind]
 
@@ -63,7 +66,9 @@ def potentiometer_faults(
         travel = np.abs(moved).mean(axis=0).max()
         apart = np.ptp(moved, axis=0) > max(tolerance_percent / 100 * travel, _LEAST_TRAVEL)
         if (step := _first_held(apart)) is not None:
-            faults.append(SensorFault("disagree", "", step * group))
+            last = moved[:, -1]
+            opposed = not faults and min(last.max(), -last.min()) > _OPPOSED * np.abs(last).max()
+            faults.append(SensorFault("opposed" if opposed else "disagree", "", step * group))
     return faults
 
 

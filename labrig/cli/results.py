@@ -60,9 +60,9 @@ def _rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         if summary["yield_load_low"] != summary["yield_load_high"]:
             spread = between("yield_load_low", "yield_load_high")
             remarks["yield_load"] += f"; {spread} with other straight parts"
-    bound = "yield_load" if summary["yield_load"] is not None else "ultimate_load"
-    if summary["lower_bound"]:
-        remarks[bound] = f"LOWER BOUND, {remarks[bound]}"
+    for name, key in (("yield_load", "lower_bound"), ("ultimate_load", "ultimate_lower_bound")):
+        if summary[key] and name in remarks:
+            remarks[name] = f"LOWER BOUND, {remarks[name]}"
     own = (name for name in summary.get("results", ()) if name not in _LABELS)
     labels = _LABELS | {name: _heading(name, None) for name in own}
     rows = [
@@ -70,8 +70,8 @@ def _rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         for name, label in labels.items()
         if summary.get(name) is not None
     ]
-    for name in () if summary["lower_bound"] else ("yield", "failure"):
-        if (seconds := summary.get(f"time_to_{name}")) is not None:
+    for name, bound in (("yield", "lower_bound"), ("failure", "ultimate_lower_bound")):
+        if (seconds := summary[f"time_to_{name}"]) is not None and not summary[bound]:
             rows.append((f"Time to {name}", format_clock(seconds), "min:s"))
     for member in ("peg", "tenon", "mortise", "block"):
         if (moisture := summary.get(f"{member}_moisture_content")) is not None:

@@ -39,6 +39,7 @@ _CURVE_KINDS = {
 _RESERVED = {*_SECTION_KINDS, *_CURVE_KINDS, "file", "specimen", "samples", "protocol", "excluded"}
 _RESERVED |= {"units", "warnings", "notes", "error", "simulated", "yield_rule", "pi", "results"}
 _RESERVED |= {"status", "offset", "methods", "cycles", "lower_bound", "largest_load"}
+_RESERVED |= {"ultimate_lower_bound", "proportional_limit", "time_to_yield", "time_to_failure"}
 
 
 class Formula(Table):

@@ -91,6 +91,7 @@ def _results(traces: Traces, units: Units | str) -> Iterator[tuple[str, str]]:
     for name, result in reduction.run.protocol.results.items():
         if summary[name] is not None:
             yield result.label, bound + shown(name)
+    bound = "at least " if reduction.ultimate_is_bound else ""
     yield "Ultimate load", f"{bound}{shown('ultimate_load')} at {shown('ultimate_deflection', 3)}"
     if curve.yield_load is not None:
         yield "Yield / ultimate", f"{curve.yield_load / curve.ultimate_load:.2f}"

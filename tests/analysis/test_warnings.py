@@ -75,3 +75,19 @@ def test_without_a_diameter_there_is_no_yield_and_the_reason_is_given(tmp_path):
     reduction = simulate(tmp_path / "a.h5", diameter="").reduction
     assert (reduction.values["yield_load"], reduction.values["yield_stress"]) == (None, None)
     assert "the record has no diameter" in reduction.warnings[0]
+
+
+def test_a_test_stopped_between_yield_and_failure_has_no_true_ultimate_load(cli, tmp_path):
+    test = simulate(tmp_path / "a.h5", seed=5, duration=480)
+    (result,) = cli("reduce", test.path, "--json").json
+    assert (result["lower_bound"], result["ultimate_lower_bound"]) == (False, True)
+    assert result["warnings"] == [
+        "The record ends before failure, so the ultimate load is only the largest so far."
+    ]
+    assert "Time to failure" not in cli("reduce", test.path).out
+
+
+def test_potentiometers_wired_in_opposite_directions(tmp_path):
+    run = read_run(simulate(tmp_path / "a.h5").path)
+    opposed = reduce_run(correct(run, {"deflection_2.range": "2 in; 0 in"}))
+    assert "opposite directions" in opposed.warnings[0]

@@ -61,14 +61,15 @@ def _measured(reduction: Reduction, units: Units) -> list[_Shown]:
         quality = f"R² {curve.fit.r_squared:.4f}" + ", by hand" * (not curve.fit.automatic)
         shown.append(("Stiffness", show(curve.fit.stiffness, "stiffness"), quality))
     where = f"at {show(curve.ultimate_deflection, 'length', 3)}"
-    shown.append(("Ultimate load", at_least + show(curve.ultimate_load, "force"), where))
+    ultimate = "≥ " * reduction.ultimate_is_bound + show(curve.ultimate_load, "force")
+    shown.append(("Ultimate load", ultimate, where))
     for name, result in protocol.results.items():
         value, label = reduction.values.get(name), short_label(name, result.label)
         if result.kind == "number" or value is None:
             shown.append((label, format_number(value), ""))
         else:
             shown.append((label, at_least + show(value, cast(Kind, result.kind)), ""))
-    if curve.time_to_failure is not None:
+    if curve.time_to_failure is not None and not reduction.ultimate_is_bound:
         target = f"target {format_clock(protocol.target_time)}" if protocol.target_time else ""
         shown.append(("Time to failure", format_clock(curve.time_to_failure), target))
     return shown

@@ -105,6 +105,8 @@ def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -
         if value is not None and measure.kind:
             value = to_display(value, measure.kind, units)
         bound = reduction and reduction.curve.lower_bound and measure.name != "stiffness"
+        if reduction and measure.name == "ultimate_load":
+            bound = reduction.ultimate_is_bound
         text = "" if value is None else "≥ " * bool(bound) + format_number(value)
         cells.append(_Cell(text, -math.inf if value is None else value))
     seconds = reduction.curve.time_to_failure if reduction else None
