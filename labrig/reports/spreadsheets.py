@@ -54,9 +54,8 @@ def write_workbook(contents: Contents, path: Path) -> None:
         sheets += [_Sheet("Records", record.header, record.rows), _history(contents)]
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        book.set_properties(
-            {"title": printable(contents.options.title), "subject": contents.banner}
-        )
+        title = printable(contents.options.title)
+        book.set_properties({"title": title, "subject": contents.banner, "author": "labrig"})
         for sheet in sheets:
             _add_sheet(book, sheet, contents.banner)
     path.write_bytes(buffer.getvalue())

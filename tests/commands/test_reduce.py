@@ -147,3 +147,20 @@ def test_a_run_that_was_never_loaded_is_valid_and_has_no_yield(seconds, cli, tmp
 def test_an_option_that_overrides_a_stored_value_is_told(cli, path):
     (result,) = cli("reduce", path, "--diameter", "20mm", "--json").json
     assert "For this result only, diameter: 25.4 mm -> 20 mm." in result["notes"]
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("export", "a.csv"), ("report", "a.csv"), ("report", "a.xlsx")]
+)
+def test_only_labrigs_own_tables_are_replaced(command, name, cli, path, tmp_path):
+    (out := tmp_path / name).write_text("Weg;Kraft\n1;2\n")
+    assert "--force" in cli(command, path, "--out", out).err
+    assert out.read_text() == "Weg;Kraft\n1;2\n"
+    assert cli(command, path, "--out", out, "--force").status == 0
+    assert cli(command, path, "--out", out, "--units", "si").status == 0
+
+
+def test_an_export_never_replaces_the_file_that_its_run_came_from(cli, path, tmp_path):
+    cli("export", path, "--out", source := tmp_path / "old.csv")
+    cli("import", source, "--out", tmp_path / "in")
+    assert cli("export", tmp_path / "in" / "old.h5", "--out", source).status == 1

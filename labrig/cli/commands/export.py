@@ -7,6 +7,7 @@ import typer
 
 from labrig.cli.options import UnitsOption
 from labrig.cli.output import say
+from labrig.cli.replacing import ForceOption, refuse_unless_export
 from labrig.errors import LabrigError
 from labrig.units import Units
 
@@ -20,6 +21,7 @@ def export(
     raw: Annotated[
         bool, typer.Option("--raw", help="Add each potentiometer and each raw signal.")
     ] = False,
+    force: ForceOption = False,
     units: UnitsOption = Units.US,
 ) -> None:
     """Write a run's samples as CSV: one header row, then one row for each sample."""
@@ -30,6 +32,8 @@ def export(
     if is_run_file(out) or out.suffix == JOURNAL_SUFFIX:
         raise LabrigError(f"--out must name a CSV file, and {out} is the name of a run.")
     run = read_run(path)
+    if not force:
+        refuse_unless_export(out, run.source.sha256 if run.source else None)
     table = run.to_dataframe(units, raw=raw)
     if run.simulated:
         table["Simulated"] = 1

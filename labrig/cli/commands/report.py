@@ -10,6 +10,7 @@ from labrig.cli import import_options as reading
 from labrig.cli import series_options as shared
 from labrig.cli.options import DiameterOption, ProtocolOption, SetOption, typed_values
 from labrig.cli.output import print_error, print_warning, say
+from labrig.cli.replacing import ForceOption, refuse_unless_report
 
 app = typer.Typer()
 
@@ -48,6 +49,7 @@ def report(
     figure_format: Annotated[
         FigureFormat, typer.Option(case_sensitive=False, help="Of those figures.")
     ] = FigureFormat.SVG,
+    force: ForceOption = False,
     protocol: ProtocolOption = None,
     diameter: DiameterOption = None,
     values: SetOption = None,
@@ -63,6 +65,8 @@ def report(
     """Write a report of one specimen or of a series, with its tables and figures."""
     from labrig.reports import ReportOptions, write_report
 
+    if not force:
+        refuse_unless_report(out)
     levels = shared.read_levels(
         percentile=percentile,
         confidence=confidence,
