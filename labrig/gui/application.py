@@ -1,5 +1,8 @@
 """Starting Qt, and running the window until it is closed."""
 
+from pathlib import Path
+
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics
 from PySide6.QtWidgets import QApplication
 
 from labrig.acquisition.preferences import Preferences
@@ -13,6 +16,14 @@ def application() -> QApplication:
     app.setApplicationName("labrig")
     if app.style().name() != "fusion":
         app.setStyle("Fusion")
+    letters = QFontMetrics(app.font())
+    # With no font, as on a bare server or off screen on Windows, every letter is the same box.
+    if letters.boundingRect("i") == letters.boundingRect("W"):
+        from matplotlib import get_data_path
+
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            QFontDatabase.addApplicationFont(str(Path(get_data_path(), "fonts", "ttf", name)))
+        app.setFont(QFont("DejaVu Sans"))
     return app
 
 

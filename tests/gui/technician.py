@@ -1,6 +1,5 @@
 """Someone at the real window, with a mouse and a keyboard."""
 
-import math
 import warnings
 
 import numpy as np
@@ -9,21 +8,14 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage, QKeySeque
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
-from labrig.acquisition import connect, simulated_rig, simulated_specimen
-from labrig.model import load_protocol
+from tests.runs import simulate
 
 LEFT = Qt.MouseButton.LeftButton
 
 
-def record(path, seed=1, protocol="joint-tension", duration=None, **typed):
+def record(path, seed=1, protocol="joint-tension", **more):
     """Make a run without the window."""
-    name = typed.pop("name", path.stem)
-    specimen = simulated_specimen(name, load_protocol(protocol)).with_typed(typed)
-    options = {"seed": seed, "speed": math.inf}
-    with connect(simulated_rig(specimen), specimen, sample_rate=5, simulator=options) as recorder:
-        recorder.start(path, specimen, duration=duration)
-        assert recorder.wait(60)
-        return recorder.save().path
+    return simulate(path, protocol, seed, **more).path
 
 
 def pixels_of(widget, colour):
@@ -104,6 +96,10 @@ class Technician:
 
     def drag(self, chart, handle, load):
         """Drag a handle of the straight part up or down to a load, in the chart's units."""
+        self.settle()
+        for _ in range(5):  # a layout settles one level with each pass, and moves the handle
+            QApplication.processEvents()
+            chart.grab()
         start = place_on(chart, handle.pos().x(), handle.pos().y())
         end, surface = place_on(chart, handle.pos().x(), load), chart.view.viewport()
         QTest.mouseMove(surface, start)
