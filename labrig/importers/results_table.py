@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 from labrig.errors import LabrigError, did_you_mean
 from labrig.importers.blame import naming
 from labrig.importers.options import ImportOptions
-from labrig.importers.results_rows import ResultsRows, find_results_rows
+from labrig.importers.results.rows import ResultsRows, find_results_rows
+from labrig.importers.results.statistics import Measure
+from labrig.importers.results.summary_rows import SummaryRows
 from labrig.importers.tables.cells import (
     Cell,
     Content,
     MarkEvidence,
+    Row,
     ambiguous_number,
     cell_text,
     content,
@@ -28,6 +31,7 @@ from labrig.importers.tables.cells import (
 from labrig.importers.tables.dialect import SPACES
 from labrig.importers.tables.heading import Column, titled_column
 from labrig.importers.tables.titles import fold
+from labrig.importers.tables.vocabulary import is_specimen_title
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,82 @@ def read_results_table(path: Path | str, options: ImportOptions | None = None) -
     with naming(path):
         rows = find_results_rows(path, options)
         _check_widths(rows)
+    columns = _columns(path, rows, given)
+    summary = _summary_rows(columns, rows)
+    suspects = [rows.body[index] for index in sorted(summary.suspect)]
+    if summary.sure:
+        rows.left_out += [rows.body[index] for index in summary.sure]
+        rows.body = [row for index, row in enumerate(rows.body) if index not in summary.sure]
+        columns = _columns(path, rows, given)
+    warnings = [*rows.warnings, *_doubts(columns, rows)]
+    if rows.left_out:
+        warnings.append(f"Lines of notes or totals were left out: {_listed(rows.left_out)}.")
+    if suspects:
+        warnings.append(
+            f"Lines that may hold statistics were counted as specimens: {_listed(suspects)}. "
+            "Delete them if they are none."
+        )
+    return ResultsTable(path, columns, tuple(row.line for row in rows.body), tuple(warnings))
+
+
+def _listed(rows: Sequence[Row], most: int = 24) -> str:
+    shown = sorted(rows, key=lambda row: row.line)[:most]
+    labels = (next(cell_text(cell) for cell in row.cells if cell != "") for row in shown)
+    names = [f"{row.line} ('{label[:30]}')" for row, label in zip(shown, labels, strict=True)]
+    return ", ".join(names) + (f" and {len(rows) - most:,} more" if rows[most:] else "")
+
+
+def _summary_rows(columns: Sequence[ResultsColumn], rows: ResultsRows) -> SummaryRows:
+    labels = [
+        c
+        for c in columns
+        if not c.is_numeric or ((c is columns[0] or c.problem) and _counts_rows(c))
+    ]
+    labels += [c for c in columns[:3] if c not in labels and is_specimen_title(c.title)]
+    names = [c for c in labels[:3] if is_specimen_title(c.title) or _counts_rows(c)]
+    names += [c for c in labels[:3] if c in columns[:3] and len(set(c.text[:3]) - {""}) == 3]
+    summary = SummaryRows(
+        [column.text for column in labels],
+        names[0].text if names else None,
+        [Measure(np.array(c.values), c.text) for c in columns if c.values and c not in labels],
+        [row.line for row in rows.body],
+        rows.totals,
+    )
+    summary.find()
+    return summary
+
+
+def _counts_rows(column: ResultsColumn) -> bool:
+    first = [int(text) for text in column.text[:3] if re.fullmatch(r"[0-9]{1,9}", text)]
+    return not column.unit and len(first) > 1 and first == [*range(first[0], first[0] + len(first))]
+
+
+def _doubts(columns: Sequence[ResultsColumn], rows: ResultsRows) -> list[str]:
+    doubts = []
+    crossed = [text for text in columns[0].text if re.fullmatch(r"[Xx] +\d+", text)]
+    if crossed and columns[0].is_numeric:
+        doubts.append(
+            f"Specimens marked with an X were counted: {', '.join(crossed[:12])}. If the machine "
+            "excluded them, delete their lines."
+        )
+    for column in columns[:2]:
+        filled = [row for row, text in enumerate(column.text) if text]
+        is_sparse = len(filled) > 1 and not filled[0] and min(np.diff(filled)) > 1
+        if is_sparse and not column.is_numeric and column.text[-1] == "":
+            doubts.append(
+                f"Column '{column.title}' seems to name each group on its first row only. The "
+                "other rows count as empty: fill them in before grouping by it."
+            )
+    for column in columns if rows.hides_percentages else ():
+        if column.unit == "%" and column.values and not any(abs(v) > 1 for v in column.values):
+            doubts.append(
+                f"Column '{column.title}' may be 100 times too small: labrig cannot see which "
+                "cells of this kind of workbook are shown as percentages. Save it as .xlsx."
+            )
+    return doubts
+
+
+def _columns(path: Path, rows: ResultsRows, given: str | None) -> tuple[ResultsColumn, ...]:
     width = max(len(row.cells) for row in (rows.header, *rows.body))
     titles = _padded(rows.header.cells, width)
     units = _padded(rows.units.cells if rows.units else (), width)
@@ -111,7 +191,7 @@ def read_results_table(path: Path | str, options: ImportOptions | None = None) -
             heading = titled_column(index, cell_text(titles[index]), cell_text(units[index]))
             mark = given or decimal_mark(own, evidence, rows.separator)
             columns.append(_column(path, heading, cells[index], lines, mark, own.doubtful))
-    return ResultsTable(path, tuple(columns), lines, tuple(rows.warnings))
+    return tuple(columns)
 
 
 def _check_widths(rows: ResultsRows) -> None:

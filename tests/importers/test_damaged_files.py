@@ -12,9 +12,11 @@ from labrig.errors import LabrigError
 from labrig.importers import limits, preview, read_results_table
 from labrig.importers.formats import text_blocks, text_file
 from tests.importers.samples import (
+    DEFLECTION,
     HEADER,
     LOAD,
     ROWS,
+    TIME,
     assert_is_curve,
     curve,
     lines,
@@ -78,9 +80,9 @@ def test_time_that_runs_backwards(tmp_path):
     run = read_one(save(tmp_path, HEADER + "".join(ROWS.splitlines(keepends=True)[::-1])))
     assert_is_curve(run, quiet=False)
     assert "turned round" in warnings(run)
-    run = read_one(save(tmp_path, HEADER + ROWS + ROWS))
+    run = read_one(save(tmp_path, HEADER + lines("{},{},{}", TIME % 20, DEFLECTION, LOAD)))
     assert run.time is None
-    assert "goes back from 29.75 s to 0 s at sample 121" in warnings(run)
+    assert "goes back from 19.75 s to 0 s at sample 81" in warnings(run)
 
 
 @pytest.mark.parametrize(

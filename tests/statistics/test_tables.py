@@ -190,3 +190,10 @@ def test_loads_and_deflections_of_named_specimens_are_no_curve(cli, tmp_path):
     lines = [f"S{n},{100 + n},{n / 10}" for n in range(61)]
     path = write_table(tmp_path / "t.csv", "Specimen,Load (N),Deflection (mm)", *lines)
     assert stats(cli, path, "Load (N)")[0]["mean"] == 130
+
+
+def test_a_report_workbook_reads_back(cli, tmp_path):
+    table = write_table(tmp_path / "t.csv", "specimen,yield_load (N)", "J1,10", "J2,12", "J3,17")
+    assert not cli("report", table, "--value", "yield_load", "--out", tmp_path / "r.xlsx").err
+    (group,) = cli("stats", tmp_path / "r.xlsx", "--value", "yield_load", "--json").json
+    assert (group["n"], group["mean"]) == (3, 13)

@@ -1,24 +1,17 @@
 """Rows from a table of results."""
 
 import math
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from labrig.analysis.series.runs import RATIO
-from labrig.analysis.series.table import Cell, Column, Row, Series, listed, unit_ratio
-from labrig.importers import ImportOptions, ResultsColumn, ResultsTable, read_results_table
+from labrig.analysis.series.table import Cell, Column, Row, Series, unit_ratio
+from labrig.importers import ImportOptions, ResultsColumn, read_results_table
 from labrig.importers.tables.cells import Content, content
 from labrig.units import find_unit
 
 _NO = {"", "no", "n", "false", "0", "0.0", "-", "none", "n/a", "na", "nein", "non", "falsch"}
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "wahr"}
-_LIMIT = re.compile(
-    r"exclusion (value|limit)|% ?(exclusion|value|limit|fractile)|characteristic value"
-    r"|tolerance limit|\dth percentile",
-    re.IGNORECASE,
-)
-_STATISTIC = re.compile(r"(n|k|count|mean|sd|cov|cv)\W*", re.IGNORECASE)
 _ROLES = {
     "specimen": ("specimen", "specimen id", "specimen name", "specimen label", "id", "sample"),
     "excluded": ("excluded", "exclude", "exclusion reason"),
@@ -56,10 +49,7 @@ def read_old_results(path: Path, options: ImportOptions) -> Series:
     if ratio:
         columns[RATIO] = Column(RATIO, RATIO, "Yield / ultimate", numeric=True)
     rows = []
-    footer = _summary_rows(table)
     for index, line in enumerate(table.lines):
-        if index in footer:
-            continue
         cells = {k: cell for k, s in sources.items() if (cell := _cell(s, index)) is not None}
         first, last = (cells.get(column.key) if column else None for column in loads)
         if ratio and isinstance(first, float) and isinstance(last, float) and last:
@@ -67,24 +57,8 @@ def read_old_results(path: Path, options: ImportOptions) -> Series:
         typed = {key: source.text[index] for key, source in sources.items()}
         marks = {role: source.text[index] for role, source in roles.items()}
         rows.append(_row(path, line, cells, typed, marks))
-    left_out = [f"Lines of statistics were left out: {listed(list(footer.values()))}."]
-    warnings = tuple(f"{path}: {text}" for text in (*table.warnings, *left_out * bool(footer)))
+    warnings = tuple(f"{path}: {text}" for text in table.warnings)
     return Series(tuple(columns.values()), tuple(rows), warnings=warnings)
-
-
-def _summary_rows(table: ResultsTable) -> dict[int, str]:
-    """Find the rows of limits under a table, and the n, SD or K next to them."""
-    labels = [
-        next(filter(None, row), "") for row in zip(*(c.text for c in table.columns), strict=True)
-    ]
-    found = {index for index, label in enumerate(labels) if _LIMIT.search(label)}
-    for index in sorted(found):
-        for step in (-1, 1):
-            near = index + step
-            while 0 <= near < len(labels) and _STATISTIC.fullmatch(labels[near]):
-                found.add(near)
-                near += step
-    return {index: f"{table.lines[index]} ('{labels[index][:30]}')" for index in sorted(found)}
 
 
 def _named(

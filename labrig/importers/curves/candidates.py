@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from labrig.errors import LabrigError, did_you_mean
+from labrig.importers.curves.pairs import are_opposite, are_pair
 from labrig.importers.tables import vocabulary as words
 from labrig.importers.tables.heading import Column
 from labrig.importers.tables.titles import fold, known_unit
@@ -31,15 +32,48 @@ def kind_of(column: Column) -> Kind | None:
     return unit.kind if unit else None
 
 
+def scaled_kind(column: Column) -> Kind | None:
+    """The kind of a unit that has a multiplier before it, as "x1000 N" has."""
+    multiplier, _, last = column.unit.rpartition(" ")
+    unit = known_unit(last) if any(map(str.isdigit, multiplier)) else None
+    return unit.kind if unit else None
+
+
 def ranked(columns: Sequence[Column], role: Role) -> list[list[Column]]:
     """The columns that may be the load or the deflection. Best first; equals share a list."""
     usable = [column for column in columns if not column.is_clock and not _is_decoy(column, role)]
-    found = [column for column in usable if kind_of(column) == KINDS[role]]
+    found = [column for column in usable if KINDS[role] in (kind_of(column), scaled_kind(column))]
     if not found:
         found = [c for c in usable if _name_rank(c, role) > 0 and _may_lack_unit(c)]
     ranks = {column: _rank(column, role, found) for column in found}
     order = sorted(set(ranks.values()), reverse=True)
-    return [[column for column in found if ranks[column] == rank] for rank in order]
+    ranking = [[column for column in found if ranks[column] == rank] for rank in order]
+    return _with_partners(ranking, role) if len(ranking) > 1 else ranking
+
+
+def is_gauge(column: Column) -> bool:
+    """MTS TestWorks' "SlackExt" is none: it is the crosshead's travel, less the slack."""
+    is_named = column.name in words.SENSOR or column.name in words.GAUGE
+    return is_named and "slack" not in fold(column.name)
+
+
+def _with_partners(ranking: list[list[Column]], role: Role) -> list[list[Column]]:
+    """Raise the other sensor of a pair, and the pair's mean or total, to the first rank."""
+    best = [column for column in ranking[0][:8] if column.name not in words.MACHINE]
+    barred = (words.MACHINE, words.ABSOLUTE, words.RAW, words.DERIVED)
+    lower = [c for equals in ranking[1:] for c in equals if not any(c.name in w for w in barred)]
+    raised = [
+        column
+        for column in lower
+        for first in best
+        if are_opposite(first, column)
+        or (are_pair(first, column) and (_name_rank(column, role) or is_gauge(column)))
+    ]
+    if raised or len(best) > 1:
+        raised += [c for c in lower if c.name in (words.TOTAL if role == "load" else words.MEAN)]
+    top = sorted({*ranking[0], *raised}, key=lambda column: column.index)
+    rest = ([column for column in equals if column not in top] for equals in ranking[1:])
+    return [top, *filter(None, rest)]
 
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:

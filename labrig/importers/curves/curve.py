@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from labrig.errors import LabrigError
-from labrig.importers.curves.candidates import KINDS, Role, kind_of, listed, ranked
-from labrig.importers.curves.pieces import Piece
+from labrig.importers.curves.candidates import KINDS, Role, is_gauge, kind_of, listed, ranked
+from labrig.importers.curves.pieces import Piece, unmarked_restart
 from labrig.importers.curves.plan import Plan, settle
 from labrig.importers.curves.scale import factor, is_scale
 from labrig.importers.options import ImportOptions
@@ -46,6 +46,7 @@ def make_curve(
     _drop_empty_rows(curve, alone)
     curve.warnings += _flaws(block, piece) + _interruptions(piece) + _gaps(curve)
     _check_time(curve)
+    curve.warnings += _restart_doubts(curve)
     if options.rig is None:
         curve.warnings += _unit_doubts(curve, options)
     if options.rig is None and not options.deflection:
@@ -78,13 +79,27 @@ def _deflection_doubts(curve: Curve) -> list[str]:
     if column.name in words.ABSOLUTE:
         return [f"The only deflection is an absolute position, {column}."]
     others = [c for equals in ranked(curve.plan.columns, "deflection") for c in equals]
-    gauges = [c for c in others if c.name in words.SENSOR and c != column]
-    if gauges and column.name in words.MACHINE and column.name not in words.DEFLECTION:
-        return [
-            f"The deflection is the machine's travel, {column}, which includes the machine's own "
-            f"give. To use {listed(gauges)}, name it with --deflection."
-        ]
-    return []
+    gauges = [c for c in others if is_gauge(c) and c != column]
+    is_machine = column.name in words.MACHINE
+    # Instron and MTS call the crosshead's travel Extension or Displacement.
+    is_travel = column.name in words.TRAVEL and not (is_gauge(column) or column.name in words.MEAN)
+    if not gauges or column.name in words.DEFLECTION or not (is_machine or is_travel):
+        return []
+    how = "name each with --deflection" if gauges[1:] else "name it with --deflection"
+    return [
+        f"The deflection {'is' if is_machine else 'may be'} the machine's travel, {column}, which "
+        f"includes the machine's own give. To use {listed(gauges)}, {how}."
+    ]
+
+
+def _restart_doubts(curve: Curve) -> list[str]:
+    row = unmarked_restart(*curve.values[:2]) if curve.time is None else None
+    if row is None:
+        return []
+    return [
+        f"Load and deflection start again at sample {row + 1:,}. If another specimen starts there, "
+        "put an empty line before it: the rows were read as one test."
+    ]
 
 
 def _read_as(unit: str | None) -> str:

@@ -1,5 +1,6 @@
 """Cutting a block where another specimen starts, and not where a heading is merely repeated."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from labrig.importers.curves.plan import Plan
 from labrig.importers.tables.block import Block, Start, Values
+from labrig.importers.tables.bulk import MOST_GAPS
 
 FEWEST_ROWS = 3
 _RETURN = 0.25  # of the deflection's range: a step back this large starts another test
+_SAMPLES_SEARCHED = 20_000
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,10 @@ class Piece:
     starts: Sequence[Start]
 
     def label(self, block: Block, plan: Plan) -> str:
-        """The file's own name for the specimen: above the names, or in the cell before them."""
+        """The file's own name for the specimen: in a column, above the names, or before them."""
+        if len(block.specimens) > 1:
+            rows = list(block.specimens)
+            return block.specimens[rows[max(0, bisect_right(rows, self.rows.start) - 1)]]
         heading = self.starts[0].heading
         if heading is None:
             return ""
@@ -31,11 +37,13 @@ class Piece:
 
 def cut(block: Block, plan: Plan) -> list[Piece]:
     groups = [[block.starts[0]]]
-    if len(block.starts) > 1:
-        deflection = block.values[plan.deflections[0][0][0].index]
-        time = block.values[plan.time.index] if plan.time else None
+    deflection = block.values[plan.deflections[0][0][0].index]
+    time = block.values[plan.time.index] if plan.time else None
+    named = set(list(block.specimens)[1:])
+    unmarked = set() if block.is_one_test else _gaps(block) | _restarts(time, deflection)
+    if starts := _with_starts_at(block, named | unmarked)[1:]:
         span = float(np.fmax.reduce(deflection) - np.fmin.reduce(deflection))
-        for start in block.starts[1:]:
+        for start in starts:
             first, previous = groups[-1][0], groups[-1][-1]
             is_another = not block.is_one_test and (
                 _number(block, start) not in ("", _number(block, first))
@@ -43,12 +51,60 @@ def cut(block: Block, plan: Plan) -> list[Piece]:
                 or _is_footer(block, start)
                 or _returns(deflection, first.row, previous.row, start.row, span)
             )
-            if is_another:
+            if is_another or start.row in named:
                 groups.append([start])
             else:
                 groups[-1].append(start)
     ends = [starts[0].row for starts in groups[1:]] + [block.rows]
     return [Piece(slice(s[0].row, end), s) for s, end in zip(groups, ends, strict=True)]
+
+
+def unmarked_restart(load: Values, deflection: Values) -> int | None:
+    """The first row at which load and deflection leap back to their start, and set off again."""
+    stride = len(load) // _SAMPLES_SEARCHED + 1
+    moved, loaded = (np.abs(values[::stride] - values[0]) for values in (deflection, load))
+    travel, peak = (np.fmax.reduce(values, initial=0.0) for values in (moved, loaded))
+    is_back = (moved < 0.05 * travel) & (loaded < 0.1 * peak)
+    leaps = (moved[:-2] > 0.3 * travel) & is_back[1:-1] & (moved[2:] < 0.2 * travel)
+    for place in np.flatnonzero(leaps)[:10]:
+        steps = np.abs(np.diff(deflection[place * stride : (place + 1) * stride + 1]))
+        if steps.max() > _RETURN * travel and np.fmax.reduce(loaded[place + 1 :]) > 0.3 * peak:
+            return int(place * stride + steps.argmax() + 1)
+    return None
+
+
+def _gaps(block: Block) -> set[int]:
+    """The rows after empty lines, unless those are merely the file's line spacing."""
+    gaps = {row for row in block.gaps if 0 < row < block.rows}
+    return gaps if len(block.gaps) < MOST_GAPS and len(gaps) < block.rows / 3 else set()
+
+
+def _restarts(time: Values | None, deflection: Values) -> set[int]:
+    """The rows at which the time goes back, and the deflection with it."""
+    if time is None:
+        return set()
+    rows = (np.flatnonzero(time[1:] < time[:-1]) + 1).tolist()
+    if not rows or len(rows) > min(MOST_GAPS, len(time) / FEWEST_ROWS):
+        return set()
+    span = float(np.fmax.reduce(deflection) - np.fmin.reduce(deflection))
+    return {
+        row
+        for previous, row in zip([0, *rows], rows, strict=False)
+        # A single row of zeros is a glitch: after it the time is back where it was.
+        if time[min(row + 1, len(time) - 1)] < time[row - 1]
+        and _returns(deflection, previous, previous, row, span)
+    }
+
+
+def _with_starts_at(block: Block, rows: set[int]) -> list[Start]:
+    """The block's starts, and one without text at each of these rows."""
+    known = [start.row for start in block.starts]
+    added = []
+    for row in rows.difference(known):
+        above = block.starts[bisect_right(known, row) - 1]
+        empty = bisect_right(block.gaps, row) - bisect_left(block.gaps, above.row + 1)
+        added.append(Start(row, above.line + row - above.row + empty, (), None))
+    return sorted([*block.starts, *added], key=lambda start: start.row)
 
 
 def _number(block: Block, start: Start) -> str:

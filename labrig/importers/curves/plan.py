@@ -15,6 +15,7 @@ from labrig.importers.curves.candidates import (
     ranked,
     time_columns,
 )
+from labrig.importers.curves.pairs import has_pair
 from labrig.importers.curves.rig_columns import rig_columns
 from labrig.importers.curves.scale import RIG_HINT, check_units, factor
 from labrig.importers.options import ImportOptions
@@ -59,17 +60,25 @@ def make_plans(block: Block, options: ImportOptions, rig: Rig | None) -> list[Pl
 
 
 def settle(ranking: Ranking, values: Mapping[int, Values], role: Role) -> Column:
-    """Take the best column whose values change. Equals must be copies of each other."""
+    """Take the best column whose values change.
+
+    Equals must be copies of each other, unless one is the others' total load or mean deflection.
+    Two load cells that read alike are no copies: they may each carry half.
+    """
     for equals in ranking:
         alive = [column for column in equals if _changes(values[column.index])]
         if not alive:
             continue
-        if all(_is_copy(alive[0], other, values, role) for other in alive[1:]):
+        may_share = role == "load" and has_pair(alive)
+        if not may_share and all(_is_copy(alive[0], c, values, role) for c in alive[1:]):
             return alive[0]
-        average = ", or repeat --deflection to average them" if role == "deflection" else ""
+        if combined := _combined(alive, values, role):
+            return combined
+        hint = ", or repeat --deflection to average them" if role == "deflection" else ""
+        hint += ". If these cells share the load, add a column with their total" * may_share
         raise LabrigError(
             f"the {role} could be any of {listed(alive)}. Choose with --{role} NAME or NUMBER"
-            f"{average}."
+            f"{hint}."
         )
     return ranking[0][0]
 
@@ -160,11 +169,33 @@ def _changes(values: Values) -> bool:
 
 def _is_copy(first: Column, other: Column, values: Mapping[int, Values], role: Role) -> bool:
     """Whether two columns hold one signal, but for sign, unit, rounding and a deflection's zero."""
-    one, two = (
-        values[c.index] * (factor(c, role, None) if kind_of(c) == KINDS[role] else 1.0)
-        for c in (first, other)
-    )
-    if role == "deflection":
-        one, two = one - one[0], two - two[0]
+    return _agree(_signal(first, values, role), _signal(other, values, role))
+
+
+def _combined(columns: Sequence[Column], values: Mapping[int, Values], role: Role) -> Column | None:
+    """The column that is the sum of the other loads, or the mean of the other deflections."""
+    if not 2 < len(columns) < 10:
+        return None
+    signals = [_signal(column, values, role) for column in columns]
+    total = np.sum(signals, axis=0)
+    shares = 1 if role == "load" else len(columns) - 1
+    found = [
+        column
+        for column, signal in zip(columns, signals, strict=True)
+        if _agree(signal, (total - signal) / shares, within=3e-3)
+    ]
+    found = [column for column in found if column.name in words.MEAN] or found
+    # The middle one of three gauges along a beam or a joint may be their mean by chance.
+    found = [c for c in found if not has_pair([c, *(o for o in columns if o != c)])]
+    return found[0] if len(found) == 1 else None
+
+
+def _signal(column: Column, values: Mapping[int, Values], role: Role) -> Values:
+    size = factor(column, role, None) if kind_of(column) == KINDS[role] else 1.0
+    signal = values[column.index] * size
+    return signal - signal[0] if role == "deflection" else signal
+
+
+def _agree(one: Values, two: Values, within: float = 1e-3) -> bool:
     apart = min(np.fmax.reduce(np.abs(one - sign * two)) for sign in (1, -1))
-    return bool(apart <= 1e-3 * np.fmax.reduce(np.abs(one)))
+    return bool(apart <= within * np.fmax.reduce(np.abs(one)))

@@ -75,8 +75,8 @@ class Reading:
             elif is_sizeable or is_alike:
                 reason = block.problem or "it has other columns than the longest table."
                 doubts.append(f"The table at {block.place} was not read: {reason}")
-        scraps = [curve for curve in curves if curve.rows < FEWEST_ROWS]
-        curves = [curve for curve in curves if curve.rows >= FEWEST_ROWS]
+        scraps = [curve for curve in curves if _is_scrap(curve)]
+        curves = [curve for curve in curves if not _is_scrap(curve)]
         if not curves:
             raise LabrigError(f"a curve needs at least {FEWEST_ROWS} rows of numbers.")
         for scrap in scraps[:3]:
@@ -105,6 +105,12 @@ class Reading:
     def _select(self, block: Block) -> set[int]:
         plans = self._plans[id(block)] = make_plans(block, self.options, self.rig)
         return {index for plan in plans for index in plan.indexes}
+
+
+def _is_scrap(curve: Curve) -> bool:
+    """Too short for a curve, or the zeros with which a logger fills up its buffer."""
+    is_tail = curve.piece.rows.start > 0 and curve.piece.starts[0].heading is None
+    return curve.rows < FEWEST_ROWS or (is_tail and not any(v.any() for v in curve.values))
 
 
 def _names(block: Block) -> list[str]:

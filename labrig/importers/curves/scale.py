@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from labrig.errors import LabrigError, UnitError
-from labrig.importers.curves.candidates import KINDS, WEIGHTS, Role, kind_of
+from labrig.importers.curves.candidates import KINDS, WEIGHTS, Role, kind_of, scaled_kind
 from labrig.importers.options import ImportOptions
 from labrig.importers.tables.heading import Column
 from labrig.importers.tables.titles import known_unit, standard_unit
@@ -23,6 +23,12 @@ def factor(column: Column, role: Role, given: str | None) -> float:
             raise LabrigError(f"--{role}-unit: {error}") from None
     if kind_of(column) == KINDS[role] or (role == "load" and column.unit in WEIGHTS):
         return _given_factor(column, role, column.unit)
+    if scaled_kind(column) == KINDS[role]:
+        unit = column.unit.rpartition(" ")[2]
+        raise LabrigError(
+            f"the {role}, {column}, has a multiplier, which people mean both ways round. Say what "
+            f'1 in that column is with --{role}-unit, such as "1000 {unit}" or "0.01 {unit}".'
+        )
     raise LabrigError(
         f"the {role}, {column}, needs a unit of {KINDS[role]}. Give it with --{role}-unit, "
         f"such as {_EXAMPLES[role]}."

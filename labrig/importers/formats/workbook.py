@@ -8,6 +8,7 @@ from pathlib import Path
 
 from labrig.errors import LabrigError
 from labrig.importers import limits
+from labrig.importers.formats.cell_styles import CellStyles, column_number, read_cell_styles
 from labrig.importers.tables.cells import Cell, Row, cell_text
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -39,6 +40,16 @@ def read_sheets(
                 values = book.get_sheet_by_name(name).to_python(False, nrows=most_rows)
             limits.check_columns(len(values[0]) if values else 0)
             yield name, (_row(line, row) for line, row in enumerate(values, 1))
+
+
+def sheet_styles(path: Path, sheet: str) -> CellStyles:
+    from python_calamine import CalamineWorkbook
+
+    with path.open("rb") as file, _damage_reported():
+        styles = read_cell_styles(path, sheet, is_zip=signature(path) == _ZIP)
+        merged = CalamineWorkbook.from_filelike(file).get_sheet_by_name(sheet).merged_cell_ranges
+    styles.merged += merged or []
+    return styles
 
 
 def _chosen(names: list[str], wanted: str | None) -> list[str]:
@@ -80,7 +91,7 @@ def _check_size(path: Path) -> None:
             with archive.open(name) as part:
                 corner = re.search(rb'<dimension ref="[A-Z\d]+:([A-Z]+)(\d+)"', part.read(4096))
             if corner:
-                width = sum((c - 64) * 26**place for place, c in enumerate(reversed(corner[1])))
+                width = column_number(corner[1])
                 if width * int(corner[2]) > limits.SHEET_CELLS:
                     raise LabrigError(
                         f"a sheet reaches to cell {(corner[1] + corner[2]).decode()}, past the "

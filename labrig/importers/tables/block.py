@@ -39,6 +39,8 @@ class Block:
 
     `interval` is the seconds between rows, where the file states it in place of a time column.
     `problem` says why the block cannot be read at all.
+    `gaps` are the rows that follow an empty line. `specimens` gives each row at which a column of
+    specimens' names changes, with the new name.
     """
 
     columns: Sequence[Column]
@@ -49,6 +51,8 @@ class Block:
     interval: float | None = None
     rows: int = 0
     starts: list[Start] = field(default_factory=list)
+    gaps: list[int] = field(default_factory=list)
+    specimens: dict[int, str] = field(default_factory=dict)
     flaws: list[Flaw] = field(default_factory=list)
     values: dict[int, Values] = field(default_factory=dict)
     marks: set[str] = field(default_factory=set)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from labrig.importers.tables.block import Block, Flaw
-from labrig.importers.tables.bulk import BulkLayout, BulkRows
+from labrig.importers.tables.bulk import MOST_GAPS, BulkLayout, BulkRows
 from labrig.importers.tables.cells import (
     Cell,
     Content,
@@ -22,6 +22,7 @@ from labrig.importers.tables.clock import Clock
 from labrig.importers.tables.dialect import SPACES, Dialect
 from labrig.importers.tables.growing_column import GrowingColumn
 from labrig.importers.tables.shape import Shape
+from labrig.importers.tables.specimen_column import SpecimenColumn
 
 _FLAWS_KEPT = 1000
 
@@ -40,28 +41,42 @@ class BlockReader:
         titled = [column.index + 1 for column in block.columns if column.title or column.unit]
         self._named_width = max(titled, default=shape.width)
         self._garbled: list[str] = []
+        self._specimens = SpecimenColumn.find(block, wanted)
         self.layout = self._bulk_layout()
-        for row in block.sample:
+        for place, row in enumerate(block.sample):
+            if place and row.line > block.sample[place - 1].line + 1:
+                self.gap()
             self.add(row)
+
+    def gap(self) -> None:
+        """Note an empty line."""
+        if len(self.block.gaps) < MOST_GAPS:
+            self.block.gaps.append(self.block.rows)
 
     def add(self, row: Row) -> None:
         cells = self._placed_cells(row)
         for index, column in self._values.items():
             column.append(self._read(cells[index], index, row) if index < len(cells) else math.nan)
+        if self._specimens and self._specimens.index < len(cells):
+            self._specimens.add(cells[self._specimens.index], self.block.rows)
         self.block.rows += 1
 
     def add_bulk(self, parsed: BulkRows) -> bool:
         """Take rows that were parsed with `layout`, unless their clock times are irregular."""
         values = dict(parsed.values)
         for index, clock in self._clocks.items():
-            if (seconds := clock.read_many(parsed.clocks[index])) is None:
-                each = [clock.read(cell) for cell in parsed.clocks[index]]
+            if (seconds := clock.read_many(parsed.texts[index])) is None:
+                each = [clock.read(cell) for cell in parsed.texts[index]]
                 if None in each:
                     return False
                 seconds = np.array(each, dtype=np.float64)
             values[index] = seconds
         for index, column in self._values.items():
             column.extend(values[index])
+        if self._specimens:
+            self._specimens.add_many(parsed.texts[self._specimens.index], self.block.rows)
+        room = MOST_GAPS - len(self.block.gaps)
+        self.block.gaps += [self.block.rows + row for row in parsed.gaps[:room]]
         self.block.rows += parsed.rows
         return True
 
@@ -75,6 +90,9 @@ class BlockReader:
             clock = self._clocks.get(index)
             self.block.values[index] = clock.finish(values) if clock else values
         self.block.marks = {mark for mark in self._marks.values() if mark}
+        if self._specimens:
+            self.block.specimens = self._specimens.changes
+            self.block.problem = self.block.problem or self._specimens.problem
         # One bad cell is a glitch. Many mean that the file is not being read as it was written.
         if len(self._garbled) > min(max(2, self.block.rows // 1000), _FLAWS_KEPT - 1):
             self.block.problem = (
@@ -156,12 +174,13 @@ class BlockReader:
             letters |= set(range(128, 256))
         # The first number of a row is always parsed: a footer's label would stand there.
         first = min(self.shape.numeric)
-        checked = set() if self.block.columns[first].is_clock else {first}
+        texts = (*self._clocks, *([self._specimens.index] if self._specimens else []))
+        checked = set() if self.block.columns[first].is_clock or first in texts else {first}
         return BulkLayout(
             separator=self._dialect.separator,
             width=self.shape.width,
             numbers=tuple(sorted(set(self._marks) | checked)),
-            clocks=tuple(self._clocks),
+            texts=texts,
             mark=next(iter(marks), self._dialect.decimal or "."),
             whole=tuple(index for index, mark in self._marks.items() if mark is None),
             letters=bytes(sorted(letters)),

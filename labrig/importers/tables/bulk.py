@@ -16,18 +16,22 @@ from labrig.importers.tables.block import Values
 from labrig.importers.tables.dialect import SPACES
 
 _PLAIN = b'0123456789+-.,eENan" \t\r\n'
+MOST_GAPS = 2000  # more empty lines than this are the file's line spacing
 _GAPS = ["", "NaN", "nan"]
 _Codes = NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
 class BulkLayout:
-    """`whole` lists columns whose decimal mark is still unknown. `letters` occur in data rows."""
+    """`whole` lists columns whose decimal mark is still unknown. `letters` occur in data rows.
+
+    `texts` are the columns wanted as text: clock times and specimens' names.
+    """
 
     separator: str
     width: int
     numbers: tuple[int, ...]
-    clocks: tuple[int, ...]
+    texts: tuple[int, ...]
     mark: str
     whole: tuple[int, ...]
     letters: bytes
@@ -50,11 +54,14 @@ class BulkRows(NamedTuple):
     rows: int
     lines: int
     values: dict[int, Values]
-    clocks: dict[int, Sequence[str]]
+    texts: dict[int, Sequence[str]]
+    gaps: list[int]
 
 
 def parse_rows(data: bytes, layout: BulkLayout, with_pandas: bool) -> BulkRows | None:
     """Parse whole lines, or return None if any of them needs a closer look."""
+    if b"D" in layout.letters and not (layout.has_words or layout.texts):
+        data = data.replace(b"D+", b"E+").replace(b"D-", b"E-")  # Fortran's exponents
     codes = np.frombuffer(data, np.uint8)
     if b"\0" in data or data.isspace():
         return None
@@ -83,7 +90,15 @@ def parse_rows(data: bytes, layout: BulkLayout, with_pandas: bool) -> BulkRows |
         return None
     if layout.whole and (groups > 0 or any((values[i] % 1 > 0).any() for i in layout.whole)):
         return None
-    return BulkRows(count, lines, values, {index: parsed[index] for index in layout.clocks})
+    texts = {index: parsed[index] for index in layout.texts}
+    return BulkRows(count, lines, values, texts, _gaps(data) if count < lines else [])
+
+
+def _gaps(data: bytes) -> list[int]:
+    """The rows that follow an empty line."""
+    codes = np.frombuffer(b"\n" + data.translate(None, b" \t\r"), np.uint8)
+    empty = np.flatnonzero(np.diff(np.flatnonzero(codes == 10)) == 1)
+    return list((empty - np.arange(len(empty)))[:MOST_GAPS].tolist())
 
 
 def _quoted_commas(codes: _Codes, cells: int) -> NDArray[np.intp]:
@@ -108,7 +123,7 @@ def _count_groups(codes: _Codes, places: NDArray[np.intp]) -> int:
 
 def _with_numpy(data: bytes, layout: BulkLayout) -> dict[int, Any]:
     text, separator = data.decode("ascii"), layout.separator
-    if layout.clocks or layout.has_words:
+    if layout.texts or layout.has_words:
         raise ValueError
     if layout.mark == ",":
         text = text.translate(str.maketrans(".,", ",."))
@@ -134,7 +149,7 @@ def _with_pandas(data: bytes, layout: BulkLayout, thousands: str | None) -> dict
 
     is_spaced = layout.separator == SPACES
     types: dict[Any, Any] = dict.fromkeys(layout.numbers, np.float64)
-    types |= dict.fromkeys(layout.clocks, object)
+    types |= dict.fromkeys(layout.texts, object)
     table = pd.read_csv(
         io.BytesIO(data),
         sep=r"\s+" if is_spaced else layout.separator,
@@ -159,4 +174,4 @@ def _with_pandas(data: bytes, layout: BulkLayout, thousands: str | None) -> dict
 
 def _only_points(data: bytes, layout: BulkLayout) -> bool:
     """Whether the points may be in a number column. Dates and words have two, or letters."""
-    return not (layout.clocks or layout.has_words) or b"," not in data
+    return not (layout.texts or layout.has_words) or b"," not in data

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from enum import Enum
 from functools import lru_cache
@@ -12,6 +13,13 @@ from labrig.errors import LabrigError
 from labrig.importers.tables.titles import is_unit
 
 Cell = str | float  # a spreadsheet's numbers arrive as numbers, and need no decimal mark
+
+
+class Percentage(float):
+    """A spreadsheet's number as it is shown: 13.5 for a cell that holds 0.135."""
+
+    def __repr__(self) -> str:
+        return f"{self:.15g}%"
 
 
 class Row(NamedTuple):
@@ -40,7 +48,10 @@ def _number_pattern(mark: str, groups: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _WITH_UNIT = re.compile(r"([-+]?[\d.,][\d.,' ]{0,30}?(?:[eE][-+]?\d+)?) ?([^\d\s.,+-].{0,11})")
-_MISSING = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|n\.a\.|#n/a|null|none|[-–—]+|\?|\.", re.I)
+_FORTRAN = re.compile(r"[-+]?\d*\.\d+[dD][-+]\d+")  # strict, since 1D3 may name a specimen
+_MISSING = re.compile(
+    r"[-+]?(nan|inf|infinity)|n/?a|n\.a\.|#n/a|null|none|[-–—]+|-+\.-+|\?|\.", re.I
+)
 CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|\d\d? [A-Za-z]{3,9} \d{4})"
     r"(?:[T_]|,? +|$))?"
@@ -73,9 +84,13 @@ def _rarer_content(cell: str) -> Content:
 
 def split_number(cell: str) -> tuple[str, str]:
     """Return a cell's number in plain characters, and the unit typed beside it, if any."""
+    if cell[:2] in ("+ ", "- "):  # loggers that line their signs up
+        cell = cell[0] + cell[1:].lstrip()
     if cell[-1:].isdigit() and cell.isascii() and not any(map(str.isalpha, cell)):
         return cell, ""
     text = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if _FORTRAN.fullmatch(text):
+        return text.upper().replace("D", "E"), ""
     if negative := re.fullmatch(r"\(([\d.,' ]+)\)|([\d.,' ]+)-", text):
         return f"-{negative[1] or negative[2]}", ""
     if (both := _WITH_UNIT.fullmatch(text)) and is_unit(both[2]):
@@ -89,7 +104,9 @@ def read_number(cell: Cell, mark: str, unit: str = "") -> float | None:
     A unit typed beside the number must be the column's `unit`.
     """
     if not isinstance(cell, str):
-        return cell if math.isfinite(cell) else math.nan
+        if isinstance(cell, Percentage) and unit not in ("", "%"):
+            return None
+        return float(cell) if math.isfinite(cell) else math.nan
     if not (found := _NUMBER[mark].fullmatch(cell)):
         if not cell or _MISSING.fullmatch(cell):
             return math.nan
@@ -104,10 +121,12 @@ def read_number(cell: Cell, mark: str, unit: str = "") -> float | None:
 
 def typed_unit(cells: Iterable[Cell]) -> str:
     """The unit that most of a column's numbers have typed beside them, or ""."""
-    units = [
-        split_number(c)[1] for c in cells if isinstance(c, str) and content(c) is Content.NUMBER
-    ]
-    return max(units, key=units.count, default="") if any(units) else ""
+    units = Counter(
+        split_number(cell)[1] if isinstance(cell, str) else "%" * isinstance(cell, Percentage)
+        for cell in cells
+        if content(cell) is Content.NUMBER
+    )
+    return units.most_common(1)[0][0] if units else ""
 
 
 class MarkEvidence:

@@ -13,6 +13,12 @@ _ROWS_SEARCHED = 40
 _LONGEST_RESPLIT = 5000
 _NO_UNIT = re.compile(r"[(\[]?[-–—/ ]*[)\]]?")
 _MULTIPLIER = re.compile(r"((?<![A-Za-z])[x×*/] ?10+|\b10(\^|[eE])[-+]?\d|\b0[.,]0*1|\b1,?000)$")
+_FACTOR = re.compile(
+    r"[(\[]?([x×*/÷] ?(\d[\d.,]*)?\d(\^?[-+−]?\d+|e[-+]?\d+)?|10(\^|\*\*)[-+−]?\d+|1/10+"
+    r"|[x×*]? ?10⁻?[¹²³⁴⁵⁶]|[\d.,]+ ?[x×])[)\]]?",
+    re.IGNORECASE,
+)
+_FACTOR_LABEL = re.compile(r"(multipli\w+|scale|(scale |scaling )?fa[ck]t(o|eu)r|倍率)\W*", re.I)
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 
@@ -107,7 +113,30 @@ def find_heading(
         titled_column(index, *(cells[index] if index < len(cells) else "" for cells in texts))
         for index in range(max(len(cells) for cells in texts[:2]))
     ]
-    return Heading(columns, max(row.line for row in found if row))
+    last_line = max(row.line for row in found if row)
+    for row in rows[-3:] if names is None else rows[names + 1 :][:3]:
+        if factors := _multipliers(row):
+            last_line = max(last_line, row.line)
+            columns = [
+                replace(c, unit=f"{factors[c.index]} {c.unit}".strip()) if c.index in factors else c
+                for c in columns
+            ]
+    return Heading(columns, last_line)
+
+
+def _multipliers(row: Row) -> dict[int, str]:
+    """The cells of a row such as `,x1000,x0.01` or `Factor,1000,0.01`, but for those of one."""
+    cells = _texts(row)
+    is_labelled = bool(cells and _FACTOR_LABEL.fullmatch(cells[0]))
+    numbers = [cell for cell in cells if content(cell) is Content.NUMBER and cell != "1"]
+    if numbers and not is_labelled:
+        return {}  # a damaged row of data
+    return {
+        index: cell
+        for index, cell in enumerate(cells)
+        if (_FACTOR.fullmatch(cell) or (is_labelled and content(cell) is Content.NUMBER))
+        and not re.fullmatch(r"[\WxX]*1([.,]0)?0?(?<!10)[\WxX]*", cell)
+    }
 
 
 def with_contents(
@@ -150,7 +179,9 @@ def _names_row(rows: Sequence[Row], fitting: Sequence[Row], used: set[int]) -> i
         )
         over_units = index + 1 < len(rows) and is_units_row(rows[index + 1])
         distance = len(rows) - index
-        if distance <= 2 or known >= 2 or (over_units and distance <= 4):
+        # HBM catman writes dozens of lines about each channel between its unit and its values.
+        is_near = distance <= 4 or (over_units and all(r in fitting for r in rows[index:]))
+        if distance <= 2 or known >= 2 or (over_units and is_near):
             score = 1 + min(known, 2) + 2 * over_units
             if score >= most:
                 best, most = index, score

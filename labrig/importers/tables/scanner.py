@@ -10,6 +10,7 @@ from labrig.importers.tables.block_reader import BlockReader
 from labrig.importers.tables.cells import Cell, Content, Row, cell_text, content, typed_unit
 from labrig.importers.tables.dialect import Dialect
 from labrig.importers.tables.heading import Column, Heading, find_heading, with_contents
+from labrig.importers.tables.row_names import heading_over_row_names
 from labrig.importers.tables.shape import Shape, could_be_data, is_odd_first_row
 from labrig.importers.tables.titles import known_unit
 from labrig.importers.tables.vocabulary import is_familiar, is_summary
@@ -46,6 +47,8 @@ class Scanner:
         limits.check_columns(len(row.cells))
         contents = [content(cell) for cell in row.cells]
         if contents.count(Content.EMPTY) == len(contents):
+            if reader := self.reader:
+                reader.gap()
             return
         is_text = self._dialect.is_labview and self._is_labview_text(row, contents)
         if self._trial:
@@ -167,7 +170,10 @@ class Scanner:
     def _heading(self, rows: Sequence[Row], shape: Shape) -> Heading | None:
         if self._dialect.is_labview and (heading := labview.find_heading(self._text)):
             return heading
-        return find_heading(self._text, rows[0], shape.numeric, self._dialect.separator)
+        separator = self._dialect.separator
+        return heading_over_row_names(self._text, rows, shape.numeric, separator) or find_heading(
+            self._text, rows[0], shape.numeric, separator
+        )
 
     def _check_names(self, rows: Sequence[Row]) -> None:
         """Refuse `0,5,1,2` under two names."""

@@ -67,6 +67,8 @@ def split_title(title: str) -> tuple[str, str]:
     for inner in re.finditer(r"\s*[(\[]([^()\[\]]+)[)\]]", text):
         if known_unit(inner[1]) and len(inner[1]) > 1 + inner[1].isdigit():
             return text.replace(inner[0], "", 1).strip(), standard_unit(inner[1])
+    if (dotted := re.fullmatch(r"(.+?)\.\.?([^.]+)\.", text)) and known_unit(dotted[2]):
+        return dotted[1], standard_unit(dotted[2])  # R turns "Load (kN)" into "Load..kN."
     if rate := re.fullmatch(r"(.+)[_ ]([^_ ]+)[_ ]per[_ ]([^_ ]+)", text, re.IGNORECASE):
         unit = f"{standard_unit(rate[2])}/{standard_unit(rate[3])}"
         return (rate[1], unit) if is_unit(unit) else (text, "")

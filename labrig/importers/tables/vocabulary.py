@@ -68,6 +68,11 @@ SENSOR = Words(
     "lvdt* *extensom* ext estensim* ekstensom* clip* pot potentiom* stringpot transducer dial "
     "encoder capteur *aufnehmer* 伸び計 引伸计 引伸計"
 )
+# Also a gauge, but "Displacement gauge" ranks as a displacement.
+GAUGE = Words(
+    "gauge* gage* sensor* laser* indicator *messuhr* *taster comparateur comparador trasduttore "
+    "transductor датчик индикатор 変位計 位移计 位移計"
+)
 TIME = Words(
     "time* *time elapsed clock t millis *zeit* temps durée tiempo tempo tijd tid aika czas čas idő "
     "timp zaman süre saat χρόνος время час 時間 時刻 时间 时刻 시간"
@@ -92,6 +97,7 @@ RESULT = Words(
 )
 DERIVED = Words("corrected correct* korrigiert* corrig* corregid* corrett* nominal* filtered 補正")
 MEAN = Words("mean average avg mittel* moyen* promedio medio media 平均")
+TOTAL = Words("total* sum summe gesamt* somme suma somma totaal сумм* 合計 合计 总")
 SIDE = Words(
     "left right top bottom front back rear upper lower north south east west links rechts oben "
     "unten vorne hinten gauche droit* izquierd* derech* lateral transverse horizontal vertical "
@@ -101,6 +107,15 @@ STRESS_OR_STRAIN = Words(
     "stress strain *spannung contrainte 応力 应力 應力 ひずみ 应变 應變 圧力 压力"
 )
 
+# In a row's label, such as "Oak mean". Only the row's numbers or neighbours make it a summary.
+STATISTIC = Words(
+    "mean average avg median deviation stdev std_dev st_dev variance variation standard_error "
+    "minimum maximum total subtotal overall mittel *mittelwert* *abweichung variations* moyenne "
+    "écart promedio desviación desvio deviazione variazione variación gemiddeld* *afwijking "
+    "medel medelvärde *avvikelse gennemsnit gjennomsnitt keskiarvo *hajonta średnia odchylenie "
+    "odchylka átlag szórás ortalama sapma среднее отклонение "
+    "平均 偏差 変動係数 标准差 標準差 变异系数 中央値 평균 편차"
+)
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|media|promedio"
     r"|median|s ?d|std?( ?dev)?|standard ?(deviation|abweichung)|ecart type|c ?o ?v|cv|range"
@@ -108,6 +123,20 @@ _SUMMARY = re.compile(
     r"|平均[値值]?|合計|合计|標準偏差|标准差|最大[値值]?|最小[値值]?)"
     r"( value| \d sd)?"
 )
+
+
+_SPECIMEN = re.compile(
+    r"((id|no|nr|n|nom|numero) (de |d )?)?"
+    r"(specimen|sample|test|test piece|run|joint|id|file|proben?|prufkorper|prufling|versuchs?"
+    r"|eprouvette|echantillon|essai|probeta|muestra|ensayo|provino|campione|corpo de prova|amostra"
+    r"|proefstuk|prov|nayte|koekappale|probka|vzorek|numune|образец|試験片|試験体|試料|试样|试件)"
+    r" ?(id|name|label|no|nr|number|nummer|名|番号|编号)?"
+)
+
+
+def is_specimen_title(name: str) -> bool:
+    """Whether a column with this name tells which specimen a row belongs to."""
+    return len(name) < 40 and bool(_SPECIMEN.fullmatch(fold(name)))
 
 
 def is_summary(label: str) -> bool:
