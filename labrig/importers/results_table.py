@@ -137,6 +137,7 @@ def _summary_rows(columns: Sequence[ResultsColumn], rows: ResultsRows) -> Summar
     labels += [c for c in columns[:3] if c not in labels and is_specimen_title(c.title)]
     names = [c for c in labels[:3] if is_specimen_title(c.title) or _counts_rows(c)]
     names += [c for c in labels[:3] if c in columns[:3] and len(set(c.text[:3]) - {""}) == 3]
+    names = [column for column in names if all(column.text[:2])]
     summary = SummaryRows(
         [column.text for column in labels],
         names[0].text if names else None,

@@ -68,6 +68,7 @@ def test_a_name_like_a_statistic_is_kept_where_it_is_one_of_the_groups(tmp_path,
         "id,load\nA,1\n\nid,load\nB,2\n",
         "Tested by,the laboratory\n\nid,load\nA,1\nB,2\n",
         ",id,load\n0,A,1\n1,B,2\n",
+        "# Exported: 2016-12-02\n# Source: frame\nid,wood,load\nA,oak,1\nB,oak,2\n",
         ",Specimen,Results\nno,id,load\n0,A,1\n1,B,2\n",
     ],
 )

@@ -27,6 +27,7 @@ def read(folder, text):
         "Meðaltal,oak,1908\nStaðalfrávik,oak,273\nLægst,oak,1685\nHæst,oak,2426\n",
         "Mean,,1908\nRozrzut,,0.143\nDesign value,,640\n",
         "Oak mean,oak,1908\n",
+        "Oak mean,oak,1805\n",
     ],
 )
 def test_statistics_under_a_table_are_left_out_and_named(tmp_path, footer):

@@ -154,7 +154,10 @@ def _has_row_names(text: str, rows: list[Row]) -> bool:
 def _spaced_words(row: Row, width: int) -> Row:
     """A line without numbers is a row of titles if it can be split so, and otherwise a note."""
     cells = list(row.cells) if len(row.cells) == width else split_titles(row, width, SPACES)
-    return row._replace(cells=cells if len(cells) == width else [row.text])
+    titles = row._replace(cells=cells)
+    # If numbers turn up, it was split at another separator, and that one is the file's.
+    is_titles = len(cells) == width and not count_numbers(titles)
+    return titles if is_titles else row._replace(cells=[row.text])
 
 
 def _regularity(text: str, separator: str) -> tuple[float, int]:

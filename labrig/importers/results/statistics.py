@@ -40,12 +40,13 @@ class Match:
     """`columns` counts the varying columns that agree on the `statistics`.
 
     `is_foreign` says that a value could hardly be a specimen's: it has more decimals than those
-    above, or lies far from them.
+    above, or lies far from them. `is_low` says that one lies well below them, as a spread does.
     """
 
     statistics: frozenset[str] = frozenset()
     columns: int = 0
     is_foreign: bool = False
+    is_low: bool = False
 
     @property
     def is_telling(self) -> bool:
@@ -55,7 +56,7 @@ class Match:
 def match(measures: Sequence[Measure], row: int, above: Rows) -> Match:
     """The statistics of the rows `above` that most of a row's numbers equal."""
     found: list[set[str]] = []
-    is_foreign = False
+    is_foreign = is_low = False
     for measure in measures:
         value, values = float(measure.values[row]), measure.values[above]
         values = values[np.isfinite(values)]
@@ -64,10 +65,11 @@ def match(measures: Sequence[Measure], row: int, above: Rows) -> Match:
         step, usual = measure.step(row), measure.usual_step(above)
         found.append(_equalled(value, values, step, usual))
         is_far = abs(value - values.mean()) > max(4 * values.std(ddof=1), abs(values.mean()) / 2)
-        is_foreign |= bool(is_far) or 0 < step < usual / 2
+        is_foreign |= bool(is_far and len(values) > 2) or 0 < step < usual / 2
+        is_low |= len(values) > 2 and bool(value < 0.8 * np.abs(values).min())
     counts = {name: sum(name in names for names in found) for names in found for name in names}
     agreed = {name: count for name, count in counts.items() if count > len(found) / 2}
-    return Match(frozenset(agreed), max(agreed.values(), default=0), is_foreign)
+    return Match(frozenset(agreed), max(agreed.values(), default=0), is_foreign, is_low)
 
 
 def _equalled(value: float, values: NDArray[np.float64], step: float, usual: float) -> set[str]:

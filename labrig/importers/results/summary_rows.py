@@ -103,7 +103,8 @@ class SummaryRows:
             self._is_specimen[row] = not (row in self.sure or is_likely or row in self._worded)
         kinds = {name for found in matches.values() for name in found.statistics}
         telling = [row for row in run if matches[row].is_telling]
-        if "mean" in kinds and kinds & SPREADS and len(telling) > 1:
+        has_spread = any(m.statistics & SPREADS and m.is_low for m in matches.values())
+        if "mean" in kinds and has_spread and len(telling) > 1:
             self.sure.update(telling)
         for order, step in ((run, -1), (run[::-1], 1)):
             for row in order:
@@ -118,14 +119,20 @@ class SummaryRows:
             return True
         if row in self._worded:
             is_named = self.names and len(self.names[row]) > 3 and is_summary(self.names[row])
-            return bool(is_named or found.statistics)
+            is_apart = self._is_numbered(0) and self._is_numbered(1) and not self._is_numbered(row)
+            return bool(is_named or is_apart or found.statistics)
         is_bare = not any(texts[row] for texts in self.labels)
-        return found.is_telling and (is_bare or found.is_foreign or found.columns > 2)
+        is_wide = "mean" in found.statistics and found.columns > 2 and not self._is_numbered(row)
+        return is_wide or (found.is_telling and (is_bare or found.is_foreign))
+
+    def _is_numbered(self, row: int) -> bool:
+        return self.names is not None and "9" in _form(self.names[row])
 
     def _judge_neighbour(self, row: int, found: Match, is_below: bool) -> None:
         lacks_labels = any(all(texts[:3]) and not texts[row] for texts in self.labels[:3])
         is_worded = row in self._worded
         is_equal = found.is_telling or (found.statistics and (is_below or found.is_foreign))
+        is_equal = is_equal and (found.is_foreign or not self._is_numbered(row))
         if is_equal or is_worded or (is_below and lacks_labels):
             self.sure.add(row)
         elif is_below or lacks_labels or found.statistics:
@@ -168,8 +175,7 @@ class SummaryRows:
             below = {r: match(self.measures, r, above) for r in range(row + 1, end)}
             if any(found.statistics & SPREADS and found.is_foreign for found in below.values()):
                 rows = [row, *(r for r, found in below.items() if found.statistics)]
-                is_numbered = self.names is not None and "9" in _form(self.names[row])
-                (self.suspect if is_numbered else self.sure).update(rows)
+                (self.suspect if self._is_numbered(row) else self.sure).update(rows)
                 self.suspect.update(below)
                 self._is_specimen[list(self.sure)] = False
                 return
