@@ -58,8 +58,8 @@ def _rescued(journal: Path, unwritten: bytes, cause: str) -> Path:
         return rescue(journal, unwritten)
     except (LabrigError, OSError):
         raise LabrigError(
-            f"{cause} What was written is kept in {journal}. Make room on the disk, then run "
-            "`labrig recover` on that folder."
+            f"{cause} What was written is kept in {journal}. Once that disk can be written to, "
+            "run `labrig recover` on the folder, or open it in the window."
         ) from None
 
 

@@ -66,7 +66,8 @@ def rescue(journal: Path, unwritten: bytes) -> Path:
     folder = settings_folder() / "rescued"
     copy = journal_path(free_name(folder / journal.with_suffix("").name))
     with atomic_file(copy, overwrite=False) as temporary:
-        shutil.copyfile(journal, temporary)
+        with suppress(FileNotFoundError):  # all of it is then in `unwritten`
+            shutil.copyfile(journal, temporary)
         with temporary.open("ab") as file:
             file.write(unwritten)
     return finish(copy)

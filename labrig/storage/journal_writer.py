@@ -68,7 +68,7 @@ class JournalWriter:
         self._add(encode_json(Frame.ZERO, zeros))
 
     def close(self, status: Status, reason: str) -> bytes:
-        """End the journal, and return the bytes that the disk would not take. The lock stays."""
+        """End the journal, and return what its file lacks. The lock stays."""
         self._add(encode_json(Frame.END, {"status": status, "end_reason": reason}))
         self._closing.set()
         for thread in self._threads:
@@ -76,9 +76,15 @@ class JournalWriter:
         self._write()
         with suppress(OSError):
             os.fsync(self._file.fileno())
+        lost = b""
+        with suppress(OSError):
+            if not self.path.exists():  # the open file can still be read
+                self.problem = "its folder was moved or deleted during the test"
+                self._file.seek(0)
+                lost = self._file.readall()
         with suppress(OSError):
             self._file.close()
-        return b"".join([self._unwritten, *(frame for frame, _ in self._queue)])
+        return b"".join([lost, self._unwritten, *(frame for frame, _ in self._queue)])
 
     def release(self) -> None:
         """Let `recover` have the journal, if it is still there."""
@@ -93,6 +99,8 @@ class JournalWriter:
                 f"{self.run_path} exists already, and a run is never overwritten. "
                 "Choose another name."
             )
+        if blocking := [folder for folder in self.path.parents if folder.is_file()]:
+            raise LabrigError(f"Cannot record to {self.run_path}: {blocking[0]} is not a folder.")
         created = False
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -104,7 +112,7 @@ class JournalWriter:
                     f"{self.path} holds an interrupted test. Run `labrig recover` on its folder, "
                     "and choose another name."
                 )
-            self._file = self.path.open("xb", buffering=0)
+            self._file = self.path.open("x+b", buffering=0)
             created = True
             while header:
                 header = header[self._file.write(header) :]

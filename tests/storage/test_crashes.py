@@ -1,5 +1,6 @@
 import errno
 import math
+import shutil
 import subprocess
 import sys
 import time
@@ -192,3 +193,15 @@ def test_samples_wait_in_memory_while_the_disk_is_full(room_is_made, tmp_path):
     assert read_run(saved.path).rows == 5000
     assert (saved.path.parent == tmp_path) == room_is_made
     assert ("disk is full" in saved.trouble) != room_is_made
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps an open file's folder")
+def test_a_test_outlives_the_deletion_of_its_folder(tmp_path):
+    joint = simulated_specimen("J", load_protocol("joint-tension"))
+    with connect(simulated_rig(joint), joint, simulator={"seed": 1, "speed": math.inf}) as rig:
+        rig.start(tmp_path / "series" / "a.h5", joint, duration=100)
+        shutil.rmtree(tmp_path / "series")
+        wait_until(lambda: rig.wait(0.05))
+        saved = rig.save()
+    assert read_run(saved.path).rows == 5000
+    assert "moved or deleted" in saved.trouble
