@@ -1,8 +1,10 @@
 """What to check before a test, while there is still time to put it right."""
 
 import datetime
+import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -127,9 +129,13 @@ def _capacity(load: Channel) -> float:
 def _check_disk(folder: Path, rate: float, channels: int) -> Iterator[Finding]:
     folder = folder.absolute()
     try:
-        free = shutil.disk_usage(next(f for f in (folder, *folder.parents) if f.exists())).free
+        nearest = next(f for f in (folder, *folder.parents) if f.exists())
+        free = shutil.disk_usage(nearest).free
     except (OSError, StopIteration):
         yield Finding("disk", f"The free space of {folder} cannot be read. Is the disk there?")
+        return
+    if why := _unwritable(nearest):
+        yield Finding("disk", f"Nothing can be recorded in {folder}: {why}. Choose another folder.")
         return
     # The journal and the run file exist side by side for a moment, each with 8 bytes a value.
     needed = max(_LEAST_SPACE, 2 * 8 * (1 + channels) * rate * _LONG_TEST)
@@ -139,6 +145,20 @@ def _check_disk(folder: Path, rate: float, channels: int) -> Iterator[Finding]:
             f"Disk space is short: {folder} has {free / 1e6:,.0f} MB free. "
             f"Free {needed / 1e6:,.0f} MB, or record to another disk.",
         )
+
+
+def _unwritable(folder: Path) -> str:
+    """Try it, since permissions do not tell the truth on a network share or on Windows."""
+    if not folder.is_dir():
+        return f"{folder.name} is a file"
+    trial = folder / f".labrig-{secrets.token_hex(4)}"
+    try:
+        trial.touch(exist_ok=False)
+    except OSError as error:
+        return f"it cannot be written ({error.strerror})"
+    with suppress(OSError):
+        trial.unlink()
+    return ""
 
 
 def _reads(channel: Channel, raw: Floats) -> str:

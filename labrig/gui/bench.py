@@ -58,6 +58,9 @@ class Bench(QObject):
     runs_changed = Signal()
     noticed = Signal(str, str)
     """A message for the user, and its tone."""
+    lasts = Signal(object)
+    """The last message is about this, and follows the user until that is `mended`."""
+    mended = Signal(object)
 
     def __init__(self, preferences: Preferences, parent: QObject, *, remember: bool) -> None:
         super().__init__(parent)
@@ -151,8 +154,11 @@ class Bench(QObject):
         if self.browsed.paths:
             self.browsed.reread()
 
-    def complain(self, message: str) -> None:
+    def complain(self, message: str, about: object = None) -> None:
+        """Show a red bar on this screen. One `about` something unsaved shows on every screen."""
         self.noticed.emit(message, "bad")
+        if about is not None:
+            self.lasts.emit(about)
 
     def remember(self) -> None:
         if self._remember:

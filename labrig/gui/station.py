@@ -26,6 +26,8 @@ class Station(QObject):
 
     changed = Signal()
     began = Signal()
+    refused = Signal()
+    """A test could not start."""
     ended = Signal()
     """The last sample is in, and saving begins. `status` and `monitor` hold the final state."""
     saved = Signal(object)
@@ -87,7 +89,7 @@ class Station(QObject):
             recorder.stop()
             return recorder.status(), recorder.monitor
 
-        self.lane.run(last_state, self._stopped, self._bench.complain)
+        self.lane.run(last_state, self._stopped, self._complain)
         self.lane.run(recorder.save, self._saved, self._failed, "Saving")
         self.changed.emit()
 
@@ -139,7 +141,7 @@ class Station(QObject):
             recorder.start(path, specimen, stop_when_over=False, events=events)
             return recorder
 
-        self.lane.run(work, self._started, self._failed)
+        self.lane.run(work, self._started, self._not_started)
         self._enter("starting")
 
     def _started(self, recorder: Recorder) -> None:
@@ -166,7 +168,15 @@ class Station(QObject):
 
     def _failed(self, problem: str) -> None:
         self._finish()
+        self._complain(problem)
+
+    def _complain(self, problem: str) -> None:
+        self._bench.complain(problem, about="recording")
+
+    def _not_started(self, problem: str) -> None:
+        self._finish()
         self._bench.complain(problem)
+        self.refused.emit()
 
     def _finish(self) -> None:
         _stay_awake(False)

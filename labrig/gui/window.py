@@ -58,7 +58,8 @@ class Window(QMainWindow):
         self.bench = bench = Bench(preferences, self, remember=remember)
         self.station = station = Station(bench)
         self.current = "setup"
-        self._guards = Guards(bench.complain, self.quit_now)
+        self._guards = Guards(lambda text: bench.complain(text, "window"), self.quit_now)
+        self._notice_about: object = None
         self._closing = self._closed = False
         self._resized = QTimer(self, singleShot=True, interval=120)
         self._resized.timeout.connect(self.fit_text)
@@ -66,7 +67,12 @@ class Window(QMainWindow):
         self._build()
         restyle(self)
         bench.noticed.connect(self._notice)
+        bench.lasts.connect(self._keep_notice)
+        bench.mended.connect(self._drop_notice)
+        bench.setup_changed.connect(self._drop_notice)
         bench.setup_changed.connect(self._show_state)
+        for form in self.design.forms:
+            form.edited.connect(self._drop_notice)
         station.changed.connect(self._follow_station)
         station.saved.connect(self._review_saved)
         self.series.picked_files.connect(self.open_files)
@@ -181,8 +187,7 @@ class Window(QMainWindow):
 
     def _turn_to(self, name: str) -> None:
         self.current = name
-        if self.notice.property("tone") != "bad":
-            self.notice.hide()
+        self._drop_notice()
         self._stack.setCurrentWidget(self.pages[name])
         self.pages[name].setFocus()
         self._show_state()
@@ -255,7 +260,15 @@ class Window(QMainWindow):
             self.quit_now()
 
     def _notice(self, text: str, tone: str) -> None:
+        self._notice_about = None
         self.notice.say(text, cast(Tone, tone))
+
+    def _keep_notice(self, about: object) -> None:
+        self._notice_about = about
+
+    def _drop_notice(self, about: object = None) -> None:
+        if about == self._notice_about:
+            self.notice.hide()
 
     def _switch_theme(self) -> None:
         preferences = self.bench.preferences

@@ -133,15 +133,16 @@ class Specimen:
                 found[f"base_{name}"] = fmean(base)
         return found
 
-    def doubts(self) -> list[str]:
-        """Name the values that are possible but unlikely."""
+    def doubts(self, units: Units | None = None) -> list[str]:
+        """Name the values that are possible but unlikely.
+
+        With `units`, they are worded for a form: by label, in those units. The order is the same.
+        """
         doubts = []
         for name in dict.fromkeys([*self.values, "diameter"]):
             declared, value = self.protocol.fields.get(name), self.number(name)
             if declared and declared.usual and value is not None and not declared.is_usual(value):
-                low, high = (str(limit).removesuffix(".0") for limit in declared.usual)
-                shown = declared.show(value, Units.US if " in" in low else Units.SI)
-                doubts.append(f"{name} is {shown}, outside the usual {low} to {high}. Check it.")
+                doubts.append(_unusual(name, declared, value, units))
         readings = self.values.get("diameters")
         if isinstance(readings, tuple) and max(readings) > min(readings) * (1 + _DIAMETER_SCATTER):
             doubts.append("The diameters differ by more than 10%. Check them for a typing slip.")
@@ -149,3 +150,14 @@ class Specimen:
 
     def _work_out(self, formula: str | None) -> float | None:
         return None if formula is None else evaluate(formula, self.variables())
+
+
+def _unusual(name: str, declared: Field, value: float, units: Units | None) -> str:
+    low, high = (str(limit).removesuffix(".0") for limit in declared.usual or ())
+    if units is None:
+        shown = declared.show(value, Units.US if " in" in low else Units.SI)
+    else:
+        name = f"{declared.group}: " * declared.group.endswith(" sample") + declared.label
+        shown = declared.show(value, units)
+        low, high = (declared.show(declared.parse(limit), units, 4) for limit in (low, high))
+    return f"{name} is {shown}, outside the usual {low} to {high}. Check it."

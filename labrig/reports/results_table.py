@@ -24,7 +24,10 @@ _MATERIAL = (
     "base_specific_gravity", "base_moisture_content", "peg_specific_gravity",
     "peg_moisture_content", "failure_at_yield", "failure_at_ultimate",
 )  # fmt: skip
-MARKS = ("retest", "retest_of", "excluded", "lower_bound", "simulated", "protocol", "warnings")
+MARKS = (
+    "retest", "retest_of", "excluded", "lower_bound", "ultimate_lower_bound", "simulated",
+    "protocol", "warnings",
+)  # fmt: skip
 _STRENGTH = re.compile(r"load|stress|strength|moment|rupture|\bmor\b|force")
 _MEASURED = re.compile(r"deflection|slip|stiffness|gravity|density|moisture|predicted|ratio$")
 _COLUMNS_ON_PAGE = 9
@@ -149,6 +152,11 @@ def _column_text(
     text = [
         cell if isinstance(cell, str) else each for cell, each in zip(cells, shown, strict=True)
     ]
+    if column.words == "ultimate load":
+        flags = [c.key for c in table.series.columns if c.words == "ultimate lower bound"]
+        for place, row in enumerate(rows):
+            if values[place] is not None and any(row.cells.get(key) == "yes" for key in flags):
+                text[place] = f"≥ {text[place]}"
     for line in lines:
         value = line.cells.get(column.key)
         if value is None:

@@ -14,12 +14,13 @@ from PySide6.QtWidgets import QApplication, QWidget
 from labrig.acquisition.trace import thin
 from labrig.gui.autopilot import Autopilot
 from labrig.gui.plots.live_curve import LiveCurve
-from labrig.gui.theme import LOOK
+from labrig.gui.theme import ALARM, LOOK
 from labrig.gui.widgets.cue import Cue
 from labrig.storage import read_run
 from labrig.storage.naming import settings_folder
 from labrig.units import INCH, LBF
 from tests.gui.technician import pixels_of, place_on, record
+from tests.storage.test_crashes import FullDisk
 
 
 def is_drawn_at(chart, colour, deflection, load):
@@ -122,6 +123,20 @@ def test_over_range_is_foretold_and_then_alarmed(technician, window, hold_at, tm
     technician.click(window.specimen.start)
     technician.until(lambda: "clipped" in window.test.alarm.label.text())
     assert window.test.alarm.isVisible()
+    technician.until(lambda: len(pixels_of(window.test.alarm, ALARM)[0]) > 20_000)
+
+
+def test_a_full_disk_is_alarmed_until_there_is_room(technician, window, hold_at):
+    page = window.test
+    hold_at(5)
+    technician.start_test()
+    journal = window.station.recorder._recording.journal
+    journal._file = disk = FullDisk(journal._file)
+    technician.until(lambda: page.alarm.isVisible() and "disk is full" in page.alarm.label.text())
+    assert "On disk only up to" in page.disk.text()
+    disk.full = False
+    technician.until(page.alarm.isHidden)
+    assert "Recording, on disk" in page.disk.text()
 
 
 def test_stopping_early_and_closing_both_ask_first(technician, window, hold_at, folder):
@@ -190,6 +205,7 @@ def test_a_folder_that_cannot_be_written_stops_the_start(open_window, folder):
     technician.click(window.specimen.start)
     technician.until(window.notice.isVisible)
     assert "Cannot record" in window.notice.label.text()
+    assert window.specimen.alarm.isVisible()
     assert (window.current, window.specimen.name.value) == ("specimen", "S1")
 
 

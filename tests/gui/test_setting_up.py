@@ -1,8 +1,9 @@
 """Rigs, calibration, the design screen and the look."""
 
 import pytest
-from PySide6.QtWidgets import QAbstractButton
+from PySide6.QtWidgets import QAbstractButton, QLabel
 
+from labrig.acquisition.devices import Discovery
 from labrig.gui.theme import LOOK, THEMES
 from labrig.model import load_rig
 from labrig.units import LBF
@@ -12,6 +13,11 @@ from tests.gui.technician import pixels_of, record
 def test_a_newcomer_makes_and_calibrates_a_rig(technician, window):
     technician.click(window.setup.new_rig)
     editor = technician.dialog()
+    editor.form.set_devices(Discovery((), ("The NI-DAQmx driver is not installed.",)))
+    technician.settle()
+    technician.pick(editor.template, "Arduino")
+    assert not any("NI-" in each.text() for each in editor.findChildren(QLabel) if each.isVisible())
+    assert all(entry.cursorPosition() == 0 for entry in editor.form.sensors[0].values())
     technician.pick(editor.template, "Simulated")
     technician.type(editor.form.name, "Frame 2")
     technician.type(editor.form.sensors[0]["range_high"], "3000")
@@ -33,6 +39,7 @@ def test_a_newcomer_makes_and_calibrates_a_rig(technician, window):
         technician.type(dialog.reference, reference)
         technician.type(dialog.signal, signal)
         technician.click(dialog.add)
+    assert [dialog.table.item(place, 2).text() for place in (0, 1)] == ["0 lbf"] * 2
     technician.click(dialog.save)
     technician.settle()
     assert load_rig(path).load.calibration is not None

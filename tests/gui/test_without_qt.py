@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from labrig.acquisition import Pace, simulated_specimen
 from labrig.acquisition.calibration import Point, fit_calibration
 from labrig.acquisition.next_specimen import next_name, run_path
-from labrig.acquisition.practice import share_on_pace
+from labrig.acquisition.practice import share_on_pace, verdict
 from labrig.acquisition.preferences import Preferences
 from labrig.acquisition.rig_draft import read_draft, write_draft
 from labrig.acquisition.rig_files import shipped_rigs, write_calibration, write_shipped_rig
@@ -88,3 +88,6 @@ def test_the_practice_score_is_the_share_of_time_inside_the_band():
     stalled = 0.01 * np.clip(time - 10, 0, 45)  # falls out of the band 60 s after the start
     assert share_on_pace(time, stalled, pace) == pytest.approx(0.6, abs=0.005)
     assert share_on_pace(time, 0 * time, replace(pace, start=None)) is None
+    assert "too short to judge" in verdict(1.0, 18.0, pace)
+    assert "good enough" in verdict(0.95, 130.0, pace)
+    assert "Aim for 90%" in verdict(0.6, 110.0, pace)

@@ -23,7 +23,7 @@ _HOW = "Bring the reference to a steady value, type what it shows with its unit,
 class CalibrationDialog(Dialog):
     def __init__(self, parent: QWidget, bench: Bench, station: Station) -> None:
         self._rig = bench.rig_for(simulated_specimen("any", bench.protocol))
-        super().__init__(parent, "Calibrate", (70, 42))
+        super().__init__(parent, "Calibrate", (80, 42))
         self._bench, self._station = bench, station
         self._points: dict[str, list[Point]] = {name: [] for name in self._rig.sensors}
         self._fit: Fit | None = None
@@ -39,7 +39,7 @@ class CalibrationDialog(Dialog):
         self.instrument, self.by = line_edit("such as proving ring 1234"), line_edit()
         self.save = button("Save to the rig file", self._save, "primary")
         buttons = row(None, button("Close", self.reject), self.save)
-        body = row((self._points_card(), 1), wide(self._side(), 24), gap=0.8)
+        body = row((self._points_card(), 1), wide(self._side(), 29), gap=0.8)
         heading = Label(f"Calibrate {bench.rig_name}", "title", wrap=True)
         self.setLayout(column(heading, (body, 1), buttons, gap=0.8, margin=1))
         self._show()
@@ -104,7 +104,9 @@ class CalibrationDialog(Dialog):
         self.table.setRowCount(0)
         self.table.setRowCount(len(points))
         for place, point in enumerate(points):
-            residual = format_quantity(fit.residuals[place], fit.kind, units, 2) if fit else ""
+            residual = ""
+            if fit:  # rounded, since a line through two points misses them by 1e-13 or so
+                residual = format_quantity(round(fit.residuals[place], 6), fit.kind, units, 2)
             texts = (f"{point.signal:z.5g} {sensor.raw_units}", point.reference, residual)
             for index, text in enumerate(texts):
                 item = QTableWidgetItem(text)

@@ -151,6 +151,8 @@ class ImportDialog(Dialog):
             return
         self._bar.hide()
         self.go.setEnabled(True)
-        summary = f"{len(made):,} of {len(outcomes):,} are now in {self._out.name}."
+        summary = f"Specimens now in {self._out.name}: {len(made):,}."
+        if refused := len(outcomes) - len(made):
+            summary += f" Not imported: {refused:,}, for the reasons below."
         told = [(tone, in_window_words(text)) for tone, text in lines[:_MOST_TOLD]]
         self.remarks.set([("good" if made else "bad", summary), *told])

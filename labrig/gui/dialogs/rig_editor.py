@@ -30,7 +30,7 @@ class RigEditor(Dialog):
     def __init__(self, parent: QWidget, bench: Bench, path: Path | None) -> None:
         text = read_text(path) if path else ""
         title = f"Edit {path.name}" if path else "New rig"
-        super().__init__(parent, title, (66, 42))
+        super().__init__(parent, title, (82, 42))
         self._bench, self._path = bench, path
         self._tab = _FORM
         self.form, self.text, self.tabs = RigForm(), QPlainTextEdit(), QTabWidget()

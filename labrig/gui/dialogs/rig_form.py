@@ -1,5 +1,6 @@
 """The form for a rig file's device and sensors."""
 
+import re
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
@@ -26,6 +27,7 @@ _SENSOR = {
     "range_high": ("means", ""),
     "range_percent": ("Range switch (%)", "100"),
 }
+_NI = re.compile(r"\bNI\b|nidaqmx")
 _NOTE = (
     "Give each value with its unit. The load's range is a pressure, with a ram area, or a force. "
     "A calibration takes the place of the range; changing a sensor's signal or range drops it."
@@ -49,7 +51,7 @@ class RigForm(QWidget):
         self.confirmed = QCheckBox("I have checked this area against the ram's data sheet")
         self.add = button("Add a potentiometer", self._add)
         self._notes = Label(role="small", wrap=True)
-        self._notes.hide()
+        self._device_notes: list[str] = []
         top = (("Name", self.name), ("Driver", self.driver), ("Devices found here", self.found))
         ram = row(Label("Ram area"), self.ram_area, self.confirmed, None, self.add)
         device = row(*((captioned(*each), 1) for each in top))
@@ -64,6 +66,8 @@ class RigForm(QWidget):
         for key, entry in self.source.items():
             entry.setText(draft.source.get(key, ""))
         self.ram_area.setText(draft.ram_area)
+        for entry in (self.name, self.ram_area, *self.source.values()):
+            entry.setCursorPosition(0)
         self.confirmed.setChecked(draft.ram_area_confirmed)
         self._show_source()
         self._show_sensors(list(draft.sensors))
@@ -81,7 +85,8 @@ class RigForm(QWidget):
     def set_devices(self, discovery: Discovery) -> None:
         devices = [(f"{found.name}: {found.description}", found) for found in discovery.devices]
         self.found.offer([("Choose one to fill in" if devices else "None", None), *devices])
-        self._notes.say(" ".join(discovery.notes))
+        self._device_notes = list(discovery.notes)
+        self._show_source()
 
     def _source_keys(self) -> tuple[str, ...]:
         return ("sample_rate", *SOURCE_KEYS.get(self.driver.value, ()))
@@ -89,6 +94,8 @@ class RigForm(QWidget):
     def _show_source(self) -> None:
         for key, cell in self._cells.items():
             cell.setVisible(key in self._source_keys())
+        ni = self.driver.value == "nidaqmx"
+        self._notes.say(" ".join(n for n in self._device_notes if ni or not _NI.search(n)))
 
     def _use_device(self) -> None:
         found: Found | None = self.found.value
@@ -112,6 +119,7 @@ class RigForm(QWidget):
         self.sensors, self._places = [], [sensor.place for sensor in sensors]
         for index, (title, _) in enumerate(_SENSOR.values(), 1):
             self._table.addWidget(Label(title, "small"), 0, index)
+            self._table.setColumnStretch(index, 2 if index in (1, len(_SENSOR)) else 3)
         for number, sensor in enumerate(sensors):
             entries = {key: line_edit(_SENSOR[key][1], sensor.texts[key]) for key in _SENSOR}
             self.sensors.append(entries)

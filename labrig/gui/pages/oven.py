@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QHideEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
 )
@@ -36,8 +36,12 @@ class OvenPage(Page):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._rows: dict[_Key, OvenSample] = {}
-        self._typed: dict[_Key, tuple[Sample | None, Tone, str]] = {}
-        """What was typed on this visit: the sample as it then is, unless it was refused."""
+        self._typed: dict[_Key, tuple[Sample, Tone, str]] = {}
+        """What was typed on this visit, and the sample as it then is."""
+        self._refused: dict[_Key, tuple[str, str]] = {}
+        """The text that could not be saved, and why."""
+        self._weighed_here: set[_Key] = set()
+        """These keep their rows, so that a slip can be found and typed over."""
         self._summary = Label(role="muted", wrap=True)
         self.finished = QCheckBox("Show finished samples too")
         self.finished.clicked.connect(self.refresh)
@@ -52,7 +56,9 @@ class OvenPage(Page):
         words = column(Label("Oven-dry masses", "title"), self._summary, None, gap=0.2)
         heading = row((words, 1), *self.oven.values(), gap=1)
         hint = Label(
-            "Type a mass and press Enter. Each is saved at once, with the oven's values.", "muted"
+            "Type a mass and press Enter: it is saved with the oven's values. "
+            "To correct one, type over it or delete it.",
+            "muted",
         )
         body = card(heading, (self.table, 1), row(hint, None, self.finished))
         self.setLayout(column(body, margin=MARGIN))
@@ -67,15 +73,18 @@ class OvenPage(Page):
         rows = {
             key: each
             for key, each in weighed.items()
-            if each.sample.awaits_oven or key in self._typed or self.finished.isChecked()
+            if each.sample.awaits_oven or key in self._weighed_here or self.finished.isChecked()
         }
-        if list(rows) != list(self._rows):
+        if changed := list(rows) != list(self._rows):
             if self.table.is_typing:  # rows must not shift under a mass that is being typed
                 return
             order, place = list(self._rows), self.table.currentRow()
             current = order[place] if place >= 0 else None
             self.table.lay_out(len(rows), list(rows).index(current) if current in rows else 0)
         self._rows = rows
+        self._refused = {key: why for key, why in self._refused.items() if key in rows}
+        if changed and not self._typed:
+            self._go_to_waiting()
         for place, key in enumerate(rows):
             self._show_row(place, key)
         waiting = sum(each.sample.awaits_oven for each in weighed.values())
@@ -94,31 +103,45 @@ class OvenPage(Page):
         return True
 
     def has_unsaved(self) -> bool:
-        return any(sample is None for sample, _, _ in self._typed.values())
+        return bool(self._refused)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._typed = {key: typed for key, typed in self._typed.items() if typed[0] is None}
+        self._typed = {}
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not event.spontaneous():
+            self._go_to_waiting()
+
+    def _go_to_waiting(self) -> None:
+        """The first mass of a visit must not land on one that is saved."""
+        waiting = [each.sample.awaits_oven for each in self._rows.values()]
+        if any(waiting) and not waiting[self.table.currentRow()]:
+            self.table.setCurrentCell(waiting.index(True), DRY)
 
     def _show_row(self, place: int, key: _Key) -> None:
         each = self._rows[key]
-        typed, tone, remark = self._typed.get(key, (each.sample, "", ""))
-        sample = typed or replace(each.sample, moisture_content=None, specific_gravity=None)
-        if doubts := sample.doubts():
+        sample, tone, remark = self._typed.get(key, (each.sample, "", ""))
+        dry = _number(sample.oven_dry_mass, ".8g")
+        if key in self._refused:
+            tone, (dry, remark) = "bad", self._refused[key]
+            sample = replace(sample, moisture_content=None, specific_gravity=None)
+        elif doubts := sample.doubts():
             tone, remark = "doubt", f"▲ {' '.join(doubts)}"
-        elif sample.oven_dry_mass and typed and sample.specific_gravity is None:
+        elif sample.oven_dry_mass and sample.specific_gravity is None:
             remark = f"{remark} The gravity needs the sample's size.".strip()
         texts = [
             each.run.specimen.id + "  (simulated)" * each.run.simulated,
             sample.member.capitalize(),
             _number(each.hours_since_weighing(datetime.now()), ".1f"),
             _number(sample.mass, ".8g"),
-            _number(sample.oven_dry_mass, ".8g"),
+            dry,
             _number(sample.moisture_content, ".1f"),
             _number(sample.specific_gravity, ".3f"),
             remark,
         ]
         for index, text in enumerate(texts):
-            if index != DRY or typed:  # a refused mass stays as it was typed
+            if index != DRY or not (self.table.is_typing and place == self.table.currentRow()):
                 self.table.cell(place, index).setText(text)
         self.table.cell(place, REMARK).setForeground(LOOK.colour(tone or "muted"))
         self.table.resizeRowToContents(place)
@@ -127,24 +150,32 @@ class OvenPage(Page):
         key = list(self._rows)[place]
         each = self._rows[key]
         known = self._typed.get(key, (each.sample,))[0]
-        if known and text == _number(known.oven_dry_mass, ".8g"):
+        self._refused.pop(key, None)
+        if text == _number(known.oven_dry_mass, ".8g"):
+            self.bench.mended.emit(key)
+            self._show_row(place, key)
             return
+        self._weighed_here.add(key)
         try:
             typed = self._typed_values(each, text)
             values = each.run.specimen.with_typed(typed).values
         except LabrigError as error:
-            self._report(key, None, "bad", f"✕ {error}")
+            self._refused[key] = (text, f"✕ {error}")
+            self.table.refuse()
+            self._show_row(place, key)
             return
         sample = read_sample(key[1], values)
         self._report(key, sample, "", "Saving…")
 
         def saved(_: None) -> None:
-            self._report(key, sample, "good", "✓ Saved.")
+            self._report(key, sample, "good", "✓ Saved." if text else "The mass was removed.")
+            self.bench.mended.emit(key)
             self.bench.reread()
 
         def failed(problem: str) -> None:
-            self._report(key, None, "bad", f"✕ Not saved. {problem}")
-            self.bench.complain(problem)
+            self._refused[key] = (text, f"✕ Not saved. {problem}")
+            self._report(key, known, "", "")
+            self.bench.complain(problem, about=key)
 
         self.bench.edits.run(lambda: amend(each.path, Request(typed=typed)), saved, failed)
 
@@ -162,7 +193,7 @@ class OvenPage(Page):
                 typed[f"{member}_{name}"] = given.field.show(given.value, units, 12)
         return typed
 
-    def _report(self, key: _Key, sample: Sample | None, tone: Tone, remark: str) -> None:
+    def _report(self, key: _Key, sample: Sample, tone: Tone, remark: str) -> None:
         self._typed[key] = (sample, tone, remark)
         if key in self._rows:
             self._show_row(list(self._rows).index(key), key)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labrig.acquisition import simulated_specimen, suggest_rate
 from labrig.acquisition.next_specimen import carried_values, is_taken, next_name, run_path
@@ -13,10 +14,11 @@ from labrig.analysis.prediction import predict
 from labrig.gui.bench import Bench
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.station import Station, live_recorder
-from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.controls import button, shortcut
 from labrig.gui.widgets.field_input import FieldInput
 from labrig.gui.widgets.layout import card, column, grid, row, scrolled, wide
 from labrig.gui.widgets.live_readings import LiveReadings
+from labrig.gui.widgets.not_recording import NotRecording
 from labrig.gui.widgets.readout import Figure
 from labrig.gui.widgets.record_form import RecordForm
 from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone, tip
@@ -47,11 +49,25 @@ class SpecimenPage(Page):
         top.addLayout(column(self._title, needed, None, gap=0), 0, 1, 1, _COLUMNS - 1)
         self._record = scrolled(self.form)
         record = card(top, (self._record, 1))
-        self.setLayout(row((record, 1), wide(self._side(), 26), gap=MARGIN, margin=MARGIN))
+        self.alarm = NotRecording()
+        body = row((record, 1), wide(self._side(), 26), gap=MARGIN)
+        self.setLayout(column(self.alarm, (body, 1), gap=MARGIN, margin=MARGIN))
+        shortcut(self, "F5", self.start_test)  # not the button's: it must answer when that is off
+        for part in (self.name, self.form):
+            part.edited.connect(self.alarm.outdate)
+        station.refused.connect(lambda: self.alarm.refuse("The test could not start."))
         self.setFocusProxy(self.name)
         station.began.connect(self._move_on)
         station.changed.connect(self._show_readiness)
         self.readings.updated.connect(self._show_readiness)
+        self.readings.updated.connect(self._watch_load)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not event.spontaneous():
+            self.alarm.forget()
+            assert isinstance(self.name.editor, QLineEdit)
+            self.name.editor.selectAll()
 
     def refresh(self) -> None:
         bench = self.bench
@@ -73,20 +89,40 @@ class SpecimenPage(Page):
             return
         self._zero_doubts = live_recorder(self._station).zero().warnings
         self._station.zeroed = True
-        self._check(self._draft(), lambda _: None)
+        self.alarm.outdate()
+        self.bench.mended.emit(None)
+        self._check(self._draft())
 
     def start_test(self) -> None:
         """Check once more, as the record may have changed, and start if nothing new is found."""
+        if self._station.testing:
+            return
+        if not self.start.isEnabled():
+            self.alarm.refuse(self._why_not_ready())
+            return
         if (specimen := self._complete_specimen()) is None:
             return
         seen = {finding.kind for finding in self._findings}
 
         def start(findings: list[Finding]) -> None:
-            if self.isVisible() and seen >= {finding.kind for finding in findings}:
+            if not seen >= {finding.kind for finding in findings}:
+                self.alarm.refuse("The checks found something new. Read it, then press F5.")
+            elif self.isVisible():
                 path = run_path(self.bench.folder, specimen.id)
                 self._station.start(specimen, path, as_events(findings))
 
-        self._check(specimen, start)
+        self._check(specimen, start, lambda: self.alarm.refuse("The checks could not be made."))
+
+    def _why_not_ready(self) -> str:
+        if self._checking:
+            return "The checks were still running. Press F5 again."
+        if not self.zero.isEnabled():
+            return "The rig gives no readings yet."
+        return "Zero and check first (F4)."
+
+    def _watch_load(self) -> None:
+        latest = self.readings.latest
+        self.alarm.follow(latest[0] if latest else None)
 
     def _side(self) -> QWidget:
         self.readings = LiveReadings(self.bench, self._station, detailed=False)
@@ -94,7 +130,7 @@ class SpecimenPage(Page):
         self.use_rate = button("", self._use_suggested_rate)
         self.checks = Remarks()
         self.zero = button("Zero and check", self.zero_and_check, "primary", "F4")
-        self.start = button("Start the test", self.start_test, "start", "F5")
+        self.start = button("Start the test  (F5)", self.start_test, "start")
         plan = row((self.rate, 1), (self.predicted, 1))
         details = scrolled(self.readings, plan, self.use_rate, self.checks, gap=0.9)
         return card(Label("Before the test", "title"), (details, 1), self.zero, self.start)
@@ -147,19 +183,25 @@ class SpecimenPage(Page):
                 each.show_message("The results need this.")
                 wrong = wrong or each
         if not self.name.value:
-            self.name.show_message("The specimen needs a name.")
+            wrong = self.name
+            wrong.show_message("The specimen needs a name.")
         elif is_taken(self.bench.folder, specimen.id):
-            self.name.show_message("The folder has a run of this name.")
+            wrong = self.name
+            wrong.show_message("The folder has a run of this name.")
         elif wrong is None:
             return specimen
         else:
             self._record.ensureWidgetVisible(wrong)
-            wrong.setFocus()
-            return None
-        self.name.setFocus()
+        wrong.setFocus()
+        self.alarm.refuse(f"{wrong.field.label}: {wrong.message.text()}")
         return None
 
-    def _check(self, specimen: Specimen, then: Callable[[list[Finding]], None]) -> None:
+    def _check(
+        self,
+        specimen: Specimen,
+        then: Callable[[list[Finding]], None] = lambda _: None,
+        otherwise: Callable[[], None] = lambda: None,
+    ) -> None:
         bench = self.bench
         folder, units = bench.folder, bench.units
 
@@ -179,6 +221,7 @@ class SpecimenPage(Page):
         def failed(problem: str) -> None:
             self._checking = self._station.zeroed = False
             bench.complain(problem)
+            otherwise()
 
         self._checking = True
         self._station.lane.run(work, checked, failed)
@@ -198,7 +241,8 @@ class SpecimenPage(Page):
             lines, doubts = [("", "Mount the specimen, leave it unloaded, then zero.")], []
         elif not doubts:
             lines.append(("good", "Signals, load range, travel and disk space are in order."))
-        self.checks.set([*lines, *(("doubt", doubt) for doubt in self._draft().doubts())])
+        lines += [("doubt", doubt) for doubt in self._draft().doubts(self.bench.units)]
+        self.checks.set(lines)
         self.start.setText("Start anyway  (F5)" if doubts else "Start the test  (F5)")
 
     def _show_plan(self) -> None:
@@ -209,7 +253,9 @@ class SpecimenPage(Page):
         if prediction:
             which = prediction.compares_with.replace("_", " ")
             self.predicted.caption.setText(f"Predicted {which}")
-            self.predicted.set(format_quantity(prediction.load, "force", units, 3))
+            refused = any(each.error for each in self.form.inputs.values())
+            load = None if refused else prediction.load
+            self.predicted.set(format_quantity(load, "force", units, 3))
             self.predicted.setToolTip(tip(" ".join([prediction.basis, *prediction.warnings])))
         self._suggested = self._suggestion()
         text = format_quantity(self._suggested, "speed", units, 2)

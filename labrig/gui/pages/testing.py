@@ -13,7 +13,7 @@ from labrig.gui.dialogs.question import Question
 from labrig.gui.pages.page import Page
 from labrig.gui.station import Station
 from labrig.gui.widgets.banner import Banner
-from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.controls import button, guard_against_late_click
 from labrig.gui.widgets.layout import column, row
 from labrig.gui.widgets.live_view import LiveView
 from labrig.gui.widgets.text import Label, ShortLabel, Tone
@@ -91,6 +91,8 @@ class TestingPage(Page):
         self.stop = button("Stop", self.request_stop, "stop", "F8")
         self.practise = button("Practise the pace", self._station.start_practice)
         self.next = button("Next specimen", lambda: self.wants.emit("specimen"), "primary")
+        for each in (self.practise, self.next):
+            guard_against_late_click(each)
         self._buttons = (self.pump, self.release, self.crack, self.other, self.stop)
         buttons = row(*self._buttons, self.practise, self.next)
         return row(self._name, self.disk, (self._marked, 1), buttons, gap=1.2)
@@ -160,7 +162,9 @@ class TestingPage(Page):
         if now < self._flash_until and int(2 * now) % 2 and not status.ended:
             tone = "doubt"
         self.alarm.say("\n".join(f"▲ {a.text}" for a in status.alarms[:_MOST_ALARMS]), tone)
-        going_on = f"{status.failure} Recording goes on until you press Stop."
+        going_on = f"{status.failure} Recording goes on until you press Stop"
+        leaves = self.bench.simulated and not self._station.practice
+        going_on += ", or the simulated operator leaves." if leaves else "."
         self.prompt.say(going_on if status.failure and not status.ended else "")
 
     def _seek_yield(self) -> None:
@@ -182,7 +186,7 @@ class TestingPage(Page):
         self._draw_view()
         if station.practice and station.monitor:
             share = share_on_pace(*station.monitor.travel(), status.pace) if status.pace else None
-            self.prompt.say(verdict(share))
+            self.prompt.say(verdict(share, status.time, status.pace))
 
     def _mark_other(self) -> None:
         """Mark at once, with a number: what it was can go into the remarks afterwards."""

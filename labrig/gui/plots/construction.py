@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from labrig.gui.plots.chart import Chart, Line, joined, marker, pen
 from labrig.gui.theme import LOOK
 from labrig.reduction import CurveResult
-from labrig.units import format_quantity, from_display
+from labrig.units import Units, format_quantity, from_display
 
 Mark = tuple[float, float, str]
 """Deflection, load and what the operator noted there."""
@@ -47,6 +47,11 @@ class Construction(Chart):
         self._marks = [(across * x, up * y, text) for x, y, text in marks]
         self.restyle()
         self.show_all()
+
+    def set_units(self, units: Units) -> None:
+        if units is not self.units:
+            super().set_units(units)
+            self.show_all()
 
     def show_all(self) -> None:
         self._range = ()

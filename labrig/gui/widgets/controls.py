@@ -1,9 +1,10 @@
 """Buttons, keys, drop-down lists and tables."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -20,6 +21,8 @@ from PySide6.QtWidgets import (
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.layout import column
 from labrig.gui.widgets.text import Label
+
+LATE_CLICK = 2.0  # s
 
 
 def button(text: str, act: Callable[[], object], role: str = "", key: str = "") -> QPushButton:
@@ -41,8 +44,24 @@ def shortcut(owner: QWidget, key: str, act: Callable[[], object]) -> None:
     made.activated.connect(act)
 
 
+class _LateClicks(QObject):
+    shown_at = 0.0
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.shown_at = time.monotonic()
+        pressed = event.type() in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
+        return pressed and time.monotonic() - self.shown_at < LATE_CLICK
+
+
+def guard_against_late_click(guarded: QPushButton) -> None:
+    """For a button that appears where Stop was: at first, a click on it was meant for Stop."""
+    guarded.installEventFilter(_LateClicks(guarded))
+
+
 def line_edit(placeholder: str = "", text: str = "") -> QLineEdit:
     made = QLineEdit(text)
+    made.setCursorPosition(0)  # else a narrow field would hide a number's first digits
     made.setPlaceholderText(placeholder)
     return made
 

@@ -3,7 +3,13 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemDelegate, QStyledItemDelegate, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QApplication,
+    QStyledItemDelegate,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.controls import Table
@@ -25,6 +31,7 @@ class EntryTable(Table):
 
     def __init__(self, titles: Sequence[str], typed_column: int, words: Collection[int]) -> None:
         self._typed_column, self._words = typed_column, words
+        self._refused = False
         super().__init__()
         self.setProperty("role", "entry")
         self.set_columns(titles, words)
@@ -34,7 +41,7 @@ class EntryTable(Table):
         trigger = self.EditTrigger
         self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
         typing = _Typing(self)
-        typing.entered.connect(self.entered)
+        typing.entered.connect(self._enter)
         self.setItemDelegateForColumn(typed_column, typing)
         self.currentCellChanged.connect(self._keep_to_column)
 
@@ -69,6 +76,11 @@ class EntryTable(Table):
         assert item is not None
         return item
 
+    def refuse(self) -> None:
+        """In answer to `entered`: stay on the row, so that the retyped value goes to it too."""
+        self._refused = True
+        QApplication.beep()
+
     def finish_typing(self) -> None:
         current = self.currentIndex()
         self.setCurrentIndex(QModelIndex())
@@ -77,9 +89,13 @@ class EntryTable(Table):
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         """Enter and Tab both move down."""
         super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
-        moving_on = hint in (hint.SubmitModelCache, hint.EditNextItem)
+        moving_on = hint in (hint.SubmitModelCache, hint.EditNextItem) and not self._refused
         if moving_on and self.currentRow() + 1 < self.rowCount():
             self.setCurrentCell(self.currentRow() + 1, self._typed_column)
+
+    def _enter(self, place: int, text: str) -> None:
+        self._refused = False
+        self.entered.emit(place, text)
 
     def _keep_to_column(self, place: int, index: int) -> None:
         if place >= 0 and index != self._typed_column:

@@ -59,7 +59,8 @@ class FieldInput(QWidget):
         text = self.error or problem
         tone: Tone = "bad" if text else ""
         if not text and isinstance(self.value, float) and not self.field.is_usual(self.value):
-            low, high = (str(limit).removesuffix(".0") for limit in self.field.usual or ())
+            field, limits = self.field, self.field.usual or ()
+            low, high = (field.show(field.parse(str(each)), self._units, 4) for each in limits)
             text, tone = f"Unusual: most are {low} to {high}.", "doubt"
         self.message.say(text, tone)
         set_style(self.editor, "tone", tone)

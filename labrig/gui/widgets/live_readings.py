@@ -14,7 +14,7 @@ from labrig.gui.station import Station, live_recorder
 from labrig.gui.widgets.controls import button
 from labrig.gui.widgets.layout import column, empty, row
 from labrig.gui.widgets.readout import deflection_text, load_text
-from labrig.gui.widgets.text import Label, ShortLabel
+from labrig.gui.widgets.text import Label
 from labrig.units import Units, unit_label
 
 _PERIOD_MS = 150
@@ -34,7 +34,7 @@ class _Gauge(QWidget):
     def __init__(self, name: str, detailed: bool) -> None:
         super().__init__()
         self.value, self._raw = Label("–", "figure" if detailed else "large"), Label(role="muted")
-        self._detail, self._bar = ShortLabel(role="small"), QProgressBar(textVisible=False)
+        self._detail, self._bar = Label(role="small", wrap=True), QProgressBar(textVisible=False)
         self._bar.setRange(0, 1000)
         self.value.setAlignment(Qt.AlignmentFlag.AlignRight)
         title = Label(sensor_title(name), "heading" if detailed else "muted")

@@ -55,14 +55,19 @@ class RecordForm(QWidget):
                 each.set_units(units)
 
     def values(self) -> dict[str, Value]:
-        return {name: each.value for name, each in self.inputs.items() if each.value is not None}
+        """Leave out a refused field: its value is only what had been typed on the way."""
+        return {
+            name: each.value
+            for name, each in self.inputs.items()
+            if each.value is not None and not each.error
+        }
 
     def changes(self) -> dict[str, str]:
         """Give what differs from `set_values`, as text that needs no unit system to be read."""
         return {
             name: each.field.show(each.value, Units.SI, _EXACT)
             for name, each in self.inputs.items()
-            if each.value != self._given.get(name)
+            if each.value != self._given.get(name) and not each.error
         }
 
     def first_error(self) -> FieldInput | None:

@@ -86,7 +86,7 @@ class Notes(QTabWidget):
 
     def is_changed(self) -> bool:
         mistyped = any(each.error for form in self._forms for each in form.inputs.values())
-        return mistyped or bool(self._changes()) or self._exclusion() != self._excluded
+        return mistyped or bool(self.changes()) or self._exclusion() != self._excluded
 
     def requests(self, run: Run) -> list[Request]:
         """Give the changes to save. If they cannot be, point at the cause and raise."""
@@ -95,7 +95,7 @@ class Notes(QTabWidget):
                 self._point_at(tab, wrong)
                 raise LabrigError(f"{wrong.field.label}: {wrong.error}")
         requests = []
-        if typed := self._changes():
+        if typed := self.changes():
             correct(run, typed)
             requests.append(Request(typed=typed, reason=self.why_corrected.text().strip()))
         if (reason := self._exclusion()) is None:
@@ -110,7 +110,7 @@ class Notes(QTabWidget):
             return self.record
         return self.samples if field.group.endswith(" sample") else self.outcome
 
-    def _changes(self) -> dict[str, str]:
+    def changes(self) -> dict[str, str]:
         own = {
             name: text for name, text in self._identity().items() if text != self._as_saved[name]
         }

@@ -1,6 +1,5 @@
 """The review screen. What was typed is saved on leaving it."""
 
-import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -12,15 +11,14 @@ from labrig.errors import LabrigError
 from labrig.gui.bench import Bench
 from labrig.gui.pages.page import MARGIN, Page
 from labrig.gui.pages.review.notes import Notes
-from labrig.gui.pages.review.results import Results
+from labrig.gui.pages.review.results import Results, remarks_on
 from labrig.gui.pages.review.straight_part import Opened, StraightPartEditor, open_run
-from labrig.gui.widgets.controls import button
+from labrig.gui.widgets.controls import button, guard_against_late_click
 from labrig.gui.widgets.layout import Snug, card, column, panel, row, wide
-from labrig.gui.widgets.text import Label, Remarks, ShortLabel, Tone
+from labrig.gui.widgets.text import Label, Remarks, ShortLabel
 from labrig.model import Run
 from labrig.storage import read_run
 
-_UNUSED = re.compile(r"set deflection_\d+\.used=no")
 _NOTHING_OPEN = (
     "No run is open. Test a specimen, pick a run on the Series screen, or drop one here."
 )
@@ -36,7 +34,8 @@ class ReviewPage(Page):
         self._saving = False
         self.editor, self.results, self.notes = StraightPartEditor(bench), Results(), Notes(bench)
         self.editor.changed.connect(self._show_result)
-        self.notes.edited.connect(self._show_buttons)
+        self.notes.edited.connect(self._follow_notes)
+        self.editor.reason.textEdited.connect(self._follow_notes)
         self.notes.photographs.attached.connect(self._show_attachments)
         self.message = Label(_NOTHING_OPEN, "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -109,6 +108,7 @@ class ReviewPage(Page):
         self.save = button("Save", self.leave, key="Ctrl+S")
         self.discard = button("Discard", self._discard)
         self.next = button("Next specimen", lambda: self.wants.emit("specimen"), "primary", "F9")
+        guard_against_late_click(self.next)
         buttons = row(self.save, self.discard, None, self.next)
         notes = card((self.notes, 1), self.problem, buttons, margin=(0.9, 0.6))
         return panel(column(card(self.results), (notes, 1), gap=MARGIN))
@@ -121,12 +121,13 @@ class ReviewPage(Page):
 
         def saved(opened: Opened) -> None:
             self._set_saving(False)
+            self.bench.mended.emit(path)
             self._show_run(opened)
             self.bench.reread()
 
         def failed(problem: str) -> None:
             self._set_saving(False)
-            self.bench.complain(f"The changes to {path.name} were not saved. {problem}")
+            self.bench.complain(f"The changes to {path.name} were not saved. {problem}", path)
 
         self._set_saving(True)
         self.bench.edits.run(work, saved, failed, "Saving")
@@ -139,6 +140,7 @@ class ReviewPage(Page):
 
     def _discard(self) -> None:
         if self._path:
+            self.bench.mended.emit(self._path)
             self.open(self._path)
 
     def _show_nothing(self, why: str) -> None:
@@ -166,18 +168,20 @@ class ReviewPage(Page):
     def _show_result(self) -> None:
         reduction = self.editor.reduction
         self.results.set(reduction, self.bench.units)
-        lines: list[tuple[Tone, str]] = [("bad", f"There is no result. {self.editor.problem}")]
         if reduction:
-            lines = [
-                ("doubt", _UNUSED.sub("untick it under Record", w)) for w in reduction.warnings
-            ]
-            lines = lines or [("good", "No warnings.")]
-            lines += [("", note) for note in reduction.notes]
-        self.remarks.set(lines)
+            self.remarks.set(remarks_on(reduction, self.bench.units))
+        else:
+            self.remarks.set([("bad", f"There is no result. {self.editor.problem}")])
+        self._show_buttons()
+
+    def _follow_notes(self) -> None:
+        self.problem.say("")
+        self.editor.try_corrections(self.notes.changes())
         self._show_buttons()
 
     def _show_buttons(self) -> None:
-        self.problem.say("")
+        if self._saving or not self.has_unsaved():
+            self.problem.say("")
         for each in (self.save, self.discard):
             each.setEnabled(self.has_unsaved() and not self._saving)
         self.previous.setEnabled(self._neighbour(-1) is not None)

@@ -1,5 +1,6 @@
 """A run's main results."""
 
+import re
 from typing import cast
 
 from PySide6.QtWidgets import QWidget
@@ -8,10 +9,11 @@ from labrig.analysis import Reduction
 from labrig.analysis.prediction import predict
 from labrig.gui.widgets.layout import grid
 from labrig.gui.widgets.readout import Figure
-from labrig.gui.widgets.text import short_label, tip
+from labrig.gui.widgets.text import Tone, short_label, tip
 from labrig.units import Kind, Units, format_clock, format_number, format_quantity
 
 _COLUMNS = 3
+_UNUSED = re.compile(r"set deflection_\d+\.used=no")
 _Shown = tuple[str, str, str]  # caption, value, remark
 
 
@@ -41,6 +43,21 @@ class Results(QWidget):
             figure.caption.setText(caption)
             figure.set(value, remark)
             figure.setToolTip(tip(explained if caption == "Measured / predicted" else caption))
+
+
+def warnings_of(reduction: Reduction, units: Units) -> list[str]:
+    """Give the warnings in the window's words and units. Those that are stored stay as they are."""
+    specimen = reduction.run.specimen
+    worded = dict(zip(specimen.doubts(), specimen.doubts(units), strict=True))
+    return [_UNUSED.sub("untick it under Record", worded.get(w, w)) for w in reduction.warnings]
+
+
+def remarks_on(reduction: Reduction, units: Units) -> list[tuple[Tone, str]]:
+    lines: list[tuple[Tone, str]] = [("doubt", text) for text in warnings_of(reduction, units)]
+    lines = lines or [("good", "No warnings about the test.")]
+    if prediction := predict(reduction.run.specimen):
+        lines += [("", f"The prediction is in doubt. {text}") for text in prediction.warnings]
+    return lines + [("", note) for note in reduction.notes]
 
 
 def _measured(reduction: Reduction, units: Units) -> list[_Shown]:

@@ -17,7 +17,7 @@ from labrig.gui.plots.construction import Construction, Mark
 from labrig.gui.widgets.controls import button, line_edit
 from labrig.gui.widgets.layout import column, row
 from labrig.gui.widgets.text import ShortLabel
-from labrig.model import Run
+from labrig.model import Run, correct
 from labrig.reduction import StraightPart
 from labrig.storage import read_run
 
@@ -34,7 +34,10 @@ class Opened:
 
 
 def open_run(path: Path) -> Opened:
-    run = read_run(path, "condensed")
+    return _reduced(read_run(path, "condensed"))
+
+
+def _reduced(run: Run) -> Opened:
     load, deflection, marks = run.load, run.deflection, []
     if run.time is not None and len(load):
         for event in (event for event in run.events if event.kind == "mark"):
@@ -48,7 +51,7 @@ def open_run(path: Path) -> Opened:
 
 
 class StraightPartEditor(QWidget):
-    """`reduction` follows the handles. Nothing is saved until the screen asks for `request`."""
+    """`reduction` follows the handles and corrections. The screen saves its `requests`."""
 
     changed = Signal()
 
@@ -59,6 +62,8 @@ class StraightPartEditor(QWidget):
         self._bench = bench
         self._run: Run | None = None
         self._part: StraightPart | None = None
+        self._typed: dict[str, str] = {}
+        self._drawn: Run | None = None
         self._busy = False
         self.chart = Construction()
         self.chart.dragged.connect(lambda *loads: self._choose(StraightPart(loads=loads)))
@@ -72,12 +77,15 @@ class StraightPartEditor(QWidget):
 
     def set_run(self, opened: Opened) -> None:
         self._run, self._part = opened.run, opened.run.straight_part
-        self.reduction, self.problem = opened.reduction, opened.problem
+        self._typed, self._drawn = {}, None
         self.reason.setText(self._part.reason if self._part else _USUAL_REASON)
-        self.chart.set_record(
-            opened.record, opened.marks, self.reduction.curve if self.reduction else None
-        )
-        self._show_state()
+        self._show(opened)
+
+    def try_corrections(self, typed: dict[str, str]) -> None:
+        """Show the result that saving these corrections would give."""
+        if typed != self._typed:
+            self._typed = typed
+            self._reduce()
 
     def is_changed(self) -> bool:
         return self._run is not None and self._chosen() != self._run.straight_part
@@ -100,23 +108,39 @@ class StraightPartEditor(QWidget):
         self._reduce()
 
     def _reduce(self) -> None:
-        """Reduce for where the handles are now. Places passed meanwhile are skipped."""
-        run, part = self._run, self._part
+        """Reduce for the handles and corrections as they are now, skipping those in between."""
+        run, part, typed = self._run, self._part, self._typed
         if self._busy or run is None:
             return
 
-        def done(reduction: Reduction | None, problem: str = "") -> None:
+        def done(opened: Opened | None, problem: str = "") -> None:
             self._busy = False
             if run is self._run:
-                self.reduction, self.problem = reduction, problem
-                if reduction:
-                    self.chart.set_result(reduction.curve)
+                if opened:
+                    self._show(opened)
+                else:
+                    self.reduction, self.problem = None, problem
+                    self.chart.set_result(None)
                 self.changed.emit()
-            if part is not self._part:
+            if part is not self._part or typed is not self._typed:
                 self._reduce()
 
         self._busy, trial = True, replace(run, straight_part=self._chosen())
-        self._bench.edits.run(lambda: reduce_run(trial), done, lambda why: done(None, why))
+        self._bench.edits.run(
+            lambda: _reduced(correct(trial, typed) if typed else trial),
+            done,
+            lambda why: done(None, why),
+        )
+
+    def _show(self, opened: Opened) -> None:
+        self.reduction, self.problem = opened.reduction, opened.problem
+        curve = self.reduction.curve if self.reduction else None
+        if self._drawn is None or self._drawn.channels != opened.run.channels:
+            self.chart.set_record(opened.record, opened.marks, curve)
+        elif curve or self._part is None:  # rings dragged to no result must stay in reach
+            self.chart.set_result(curve)
+        self._drawn = opened.run
+        self._show_state()
 
     def _show_state(self) -> None:
         by_hand = self._part is not None

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import QTableWidgetItem
 
 from labrig.analysis.archive import Listed
 from labrig.analysis.batch import natural_order
+from labrig.gui.pages.review.results import warnings_of
 from labrig.gui.theme import LOOK
 from labrig.gui.widgets.controls import Table
 from labrig.gui.widgets.text import Tone, pretty_unit, short_label, tip
@@ -56,6 +58,7 @@ class RunTable(Table):
     def __init__(self) -> None:
         super().__init__()
         self.horizontalHeader().setStretchLastSection(True)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names differ at their ends
         self.sortByColumn(0, Qt.SortOrder.AscendingOrder)
 
     @property
@@ -87,11 +90,14 @@ class RunTable(Table):
             if listed.path == picked:
                 self.selectRow(place)
         self.setSortingEnabled(True)
+        font = QFont(self.font())
+        font.setPixelSize(LOOK.px(0.9))  # a heading's, in style.qss
+        font.setBold(True)
         for index, title in enumerate(titles[:-1]):
             # Qt's own fit leaves room for a sort arrow beside every title.
-            heading = self.fontMetrics().size(0, title).width() + LOOK.px(1.2)
-            width = max(heading, self.sizeHintForColumn(index) + LOOK.px(0.4))
-            self.setColumnWidth(index, min(width, LOOK.px(_WIDEST)))
+            heading = QFontMetrics(font).size(0, title).width() + LOOK.px(1.3)
+            width = min(self.sizeHintForColumn(index) + LOOK.px(0.4), LOOK.px(_WIDEST))
+            self.setColumnWidth(index, max(heading, width))
 
 
 def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -> list[_Cell]:
@@ -109,7 +115,8 @@ def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -
             bound = reduction.ultimate_is_bound
         text = "" if value is None else "≥ " * bool(bound) + format_number(value)
         cells.append(_Cell(text, -math.inf if value is None else value))
-    seconds = reduction.curve.time_to_failure if reduction else None
+    failed = reduction and not reduction.ultimate_is_bound
+    seconds = reduction.curve.time_to_failure if reduction and failed else None
     cells.append(_Cell("" if seconds is None else format_clock(seconds), seconds or 0.0))
     left_out = copy or bool(run and (run.excluded or run.specimen.text("retest_of")))
     for cell in cells if left_out else ():
@@ -117,7 +124,8 @@ def _cells(listed: Listed, shown: Sequence[Measure], copy: bool, units: Units) -
     tone, words = _remarks(listed, copy)
     remark = _Cell(words)
     remark.setForeground(LOOK.colour(tone or "muted"))
-    remark.setToolTip(tip("\n".join([words, *(reduction.warnings if reduction else ())]).strip()))
+    warnings = warnings_of(reduction, units) if reduction else []
+    remark.setToolTip(tip("\n".join([words, *warnings]).strip()))
     return [*cells, remark]
 
 
