@@ -4,8 +4,9 @@ import os
 import sys
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView
 
 from labrig.acquisition.pretest import check_setup
 from labrig.acquisition.simulation import simulated_rig, simulated_specimen
@@ -153,6 +154,27 @@ def test_an_error_stays_on_the_screen_where_it_arose(technician, window, picks, 
     assert window.notice.property("tone") == "bad"
     technician.go("review")
     assert not window.notice.isVisible()
+
+
+def test_a_typed_folder_wins_over_a_parent_that_stayed_selected(technician, window, tmp_path):
+    (wanted := tmp_path / "joints" / "oak").mkdir(parents=True)
+
+    def answer():
+        dialog = window.findChild(QFileDialog)
+        entry, listing = dialog.findChild(QLineEdit), dialog.findChild(QListView, "listView")
+        entry.setText(str(wanted))
+        picked = listing.selectionModel()
+        picked.blockSignals(True)
+        flags = picked.SelectionFlag.ClearAndSelect | picked.SelectionFlag.Rows
+        picked.select(listing.model().index(str(wanted.parent)), flags)
+        dialog.accept()
+
+    own_dialogs = Qt.ApplicationAttribute.AA_DontUseNativeDialogs
+    QApplication.setAttribute(own_dialogs)
+    QTimer.singleShot(0, lambda: QTimer.singleShot(0, answer))
+    window.setup.pick_folder.click()
+    QApplication.setAttribute(own_dialogs, False)
+    assert window.bench.folder == wanted
 
 
 def test_a_run_that_never_failed_has_no_time_to_failure(open_window, folder):

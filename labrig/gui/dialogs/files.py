@@ -1,15 +1,31 @@
 """The system's own dialogs for picking files and folders."""
 
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from labrig.storage.naming import free_name
 
 
 def pick_folder(parent: QWidget, title: str, start: Path) -> Path | None:
+    """Give the folder whose whole path was typed, or else the one that was picked.
+
+    Qt's own dialog, which serves where the system has none, selects each folder along a path as
+    it is typed. If one of them stays selected, it answers with that one.
+    """
+    typed = [""]
+
+    def watch_typing() -> None:
+        for entry in parent.findChildren(QLineEdit, "fileNameEdit"):
+            entry.textChanged.connect(typed.append)
+
+    QTimer.singleShot(0, parent, watch_typing)
     name = QFileDialog.getExistingDirectory(parent, title, str(_existing(start)))
+    if name and (whole := Path(typed[-1])).is_absolute() and whole.is_dir():
+        name = os.path.normpath(whole)
     return Path(name) if name else None
 
 

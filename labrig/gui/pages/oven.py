@@ -85,6 +85,9 @@ class OvenPage(Page):
         self._refused = {key: why for key, why in self._refused.items() if key in rows}
         if changed and not self._typed:
             self._go_to_waiting()
+        names = (self.table.fontMetrics().size(0, each.run.specimen.id) for each in rows.values())
+        widest = max((name.width() for name in names), default=0) + LOOK.px(2)
+        self.table.setColumnWidth(0, min(max(widest, LOOK.px(14)), LOOK.px(36)))
         for place, key in enumerate(rows):
             self._show_row(place, key)
         waiting = sum(each.sample.awaits_oven for each in weighed.values())
@@ -94,8 +97,8 @@ class OvenPage(Page):
         self._summary.setText(f"{where}: {summary if waiting else none}")
 
     def restyle(self) -> None:
-        for index in range(REMARK):
-            self.table.setColumnWidth(index, LOOK.px(7.5 if index else 14))
+        for index in range(1, REMARK):
+            self.table.setColumnWidth(index, LOOK.px(7.5))
         self._refresh_if_shown()
 
     def leave(self) -> bool:

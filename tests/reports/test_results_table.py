@@ -1,0 +1,21 @@
+from labrig.analysis import reduce_run
+from labrig.analysis.series import Question
+from labrig.analysis.series.runs import series_of
+from labrig.reports.results_table import page_tables, results_table
+from tests.statistics.joints import recorded
+
+
+def test_an_ultimate_load_that_is_only_a_bound_is_marked():
+    whole, stopped = reduce_run(recorded()), reduce_run(recorded(duration=560))
+    assert stopped.ultimate_is_bound and not stopped.curve.lower_bound
+    series = series_of([whole, stopped])
+    table = results_table(series, Question("yield_load"))
+    page = next(page_tables(table, series.rows, set()))
+    marked = [
+        [title for title, text in zip(page.header, row, strict=True) if text.startswith("≥ ")]
+        for row in page.rows
+    ]
+    assert marked == [[], ["Ultimate load (lbf)"]]
+    flag = series.column("ultimate_lower_bound")
+    assert flag in table.columns
+    assert [table.cell(row, flag) for row in series.rows] == ["no", "yes"]
