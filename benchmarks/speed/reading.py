@@ -9,7 +9,11 @@ from benchmarks.measuring import Row, side_by_side
 from labrig.analysis import open_runs
 
 _SIZE = 100_000_000
-_DIALECTS = {"commas and quotes": (",", ".", '"'), "semicolons and decimal commas": (";", ",", "")}
+_DIALECTS = {
+    "plain commas": (",", ".", ""),
+    "commas and quotes": (",", ".", '"'),
+    "semicolons and decimal commas": (";", ",", ""),
+}
 
 
 def measure(folder: Path) -> list[Row]:

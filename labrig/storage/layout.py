@@ -5,10 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 import h5py
-import numpy as np
 
 from labrig.model import Change, Channel, Entry, Event, Protocol, Run, Source, Specimen, Value
 from labrig.reduction.result import StraightPart
+from labrig.storage.hdf5_values import fixed_text, read_attributes, read_text, write_attributes
 from labrig.units import Units, unit_label
 from labrig.units.table import INNER_UNITS
 from labrig.version import __version__
@@ -22,11 +22,12 @@ _README = (
     "/result the last saved result, and /history every change and result, as JSON."
 )
 _TEXTS = ("status", "end_reason", "started", "zeroing", "excluded")
+_ROOT = (*_TEXTS, "specimen_id", "channels", "simulated", "run_id")
 
 
 def write_description(file: h5py.File, run: Run) -> None:
     """Write all but the samples and attachments, in place of what was there."""
-    file.attrs.update(
+    root = dict(
         format=FORMAT,
         format_version=FORMAT_VERSION,
         program_version=__version__,
@@ -38,6 +39,7 @@ def write_description(file: h5py.File, run: Run) -> None:
         channels=" ".join(channel.name for channel in run.channels),
         **{name: getattr(run, name) for name in _TEXTS},
     )
+    write_attributes(file, root)
     for channel in run.channels:
         _set_attributes(file["raw"][channel.name], _channel_attributes(channel))
     _set_attributes(file.require_group("specimen"), _record_attributes(run.specimen))
@@ -53,31 +55,31 @@ def write_description(file: h5py.File, run: Run) -> None:
     }
     for name, text in texts.items():
         if name in file:
-            if _text(file, name) == text:
+            if read_text(file, name) == text:
                 continue
             del file[name]
-        # Fixed-length text, since HDF5 cannot checksum variable-length text.
-        data = text.encode("utf-8", "replace")
-        kind = h5py.string_dtype("utf-8", max(1, len(data)))
-        file.create_dataset(name, data=np.array([data], dtype=kind), fletcher32=True)
+        file.create_dataset(name, data=fixed_text(text).reshape(1), fletcher32=True)
 
 
 def read_description(file: h5py.File) -> Run:
     """Read all but the samples."""
-    root, raw = file.attrs, file["raw"]
-    protocol = Protocol.from_json(_text(file, "protocol"))
-    source, part = json.loads(_text(file, "source")), json.loads(_text(file, "straight_part"))
+    root, raw = read_attributes(file, _ROOT), file["raw"]
+    protocol = Protocol.from_json(read_text(file, "protocol"))
+    source, part = (
+        json.loads(read_text(file, "source")),
+        json.loads(read_text(file, "straight_part")),
+    )
     return Run(
-        specimen=Specimen(root["specimen_id"], protocol, _record(file["specimen"].attrs)),
-        channels=tuple(_channel(name, raw[name].attrs) for name in root["channels"].split()),
+        specimen=Specimen(root["specimen_id"], protocol, _record(file["specimen"])),
+        channels=tuple(_channel(name, raw[name]) for name in root["channels"].split()),
         stored_rows=len(raw["load"]),
         simulated=bool(root["simulated"]),
-        rig=_text(file, "rig"),
-        device=json.loads(_text(file, "device")),
+        rig=read_text(file, "rig"),
+        device=json.loads(read_text(file, "device")),
         source=source and Source(**source),
-        events=tuple(Event(**event) for event in json.loads(_text(file, "events"))),
+        events=tuple(Event(**event) for event in json.loads(read_text(file, "events"))),
         straight_part=part and StraightPart(**{key: as_tuples(v) for key, v in part.items()}),
-        history=tuple(_entry(**entry) for entry in json.loads(_text(file, "history"))),
+        history=tuple(_entry(**entry) for entry in json.loads(read_text(file, "history"))),
         attachments=tuple(file["attachments"]) if "attachments" in file else (),
         id=root["run_id"],
         **{name: root[name] for name in _TEXTS},
@@ -89,16 +91,10 @@ def as_tuples(value: Any) -> Any:
     return tuple(as_tuples(item) for item in value) if isinstance(value, list) else value
 
 
-def _text(file: h5py.File, name: str) -> str:
-    return bytes(file[name][()][0]).decode()
-
-
 def _set_attributes(node: h5py.HLObject, attributes: dict[str, Any]) -> None:
     for name in set(node.attrs) - {*attributes, "crc32"}:
         del node.attrs[name]
-    for name, value in attributes.items():
-        if name not in node.attrs or not np.array_equal(node.attrs[name], value):
-            node.attrs[name] = value
+    write_attributes(node, attributes)
 
 
 def _channel_attributes(channel: Channel) -> dict[str, Any]:
@@ -113,14 +109,9 @@ def _channel_attributes(channel: Channel) -> dict[str, Any]:
     return {key: value for key, value in attributes.items() if value is not None and key != "name"}
 
 
-def _channel(name: str, attributes: h5py.AttributeManager) -> Channel:
-    present = set(attributes)
-    found = {
-        key: _plain(attributes[key])
-        for key in Channel.__dataclass_fields__
-        if key in present and key != "used"
-    }
-    return Channel(name=name, used=bool(attributes["used"]), **found)
+def _channel(name: str, dataset: h5py.Dataset) -> Channel:
+    found = read_attributes(dataset, Channel.__dataclass_fields__)
+    return Channel(name=name, used=bool(found.pop("used")), **found)
 
 
 def _record_attributes(specimen: Specimen) -> dict[str, Any]:
@@ -132,8 +123,8 @@ def _record_attributes(specimen: Specimen) -> dict[str, Any]:
     return attributes
 
 
-def _record(attributes: h5py.AttributeManager) -> dict[str, Value]:
-    return {name: _plain(attributes[name]) for name in attributes if ":" not in name}
+def _record(group: h5py.Group) -> dict[str, Value]:
+    return {name: value for name, value in read_attributes(group).items() if ":" not in name}
 
 
 def _result_attributes(run: Run) -> dict[str, Any]:
@@ -153,7 +144,3 @@ def _result_attributes(run: Run) -> dict[str, Any]:
 
 def _entry(changes: list[dict[str, str]], **others: Any) -> Entry:
     return Entry(changes=tuple(Change(**change) for change in changes), **others)
-
-
-def _plain(value: Any) -> Any:
-    return value if isinstance(value, str) else as_tuples(value.tolist())

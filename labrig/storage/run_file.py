@@ -16,6 +16,7 @@ from labrig.model import Event, Run
 from labrig.model.condense import condense_column
 from labrig.reduction.result import Floats
 from labrig.storage.atomic import atomic_file
+from labrig.storage.hdf5_values import read_attributes, write_attributes
 from labrig.storage.layout import FORMAT, FORMAT_VERSION, read_description, write_description
 
 CHUNK_ROWS = 32_768
@@ -90,7 +91,7 @@ def append_samples(file: h5py.File, columns: Mapping[str, Floats]) -> None:
                 fletcher32=True,
             )
             if name == "time":
-                group[name].attrs["units"] = "s"
+                write_attributes(group[name], {"units": "s"})
         dataset = group[name]
         start = len(dataset)
         dataset.resize((start + len(values),))
@@ -132,9 +133,10 @@ def open_run_file(path: Path) -> Iterator[h5py.File]:
 
 
 def _check_format(file: h5py.File, path: Path) -> None:
-    if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
+    root = read_attributes(file, ("format", "format_version"))
+    if root.get("format") != FORMAT:
         raise LabrigError(f"{path} is an HDF5 file, but not a labrig run file.")
-    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+    if (version := int(root["format_version"])) > FORMAT_VERSION:
         raise LabrigError(
             f"{path} has format version {version}, but this labrig reads up to version "
             f"{FORMAT_VERSION}. Install a newer labrig."

@@ -47,12 +47,12 @@ def path(original, tmp_path):
 def test_h5py_alone_reads_a_run(path):
     run = read_run(path)
     with h5py.File(path) as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == ("labrig-run", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"labrig-run", 1)
         load = file["raw/load"]
-        assert (load.attrs["units"], load.attrs["value_units"]) == ("V", "N")
+        assert (load.attrs["units"], load.attrs["value_units"]) == (b"V", b"N")
         assert (load[()] - load.attrs["raw_zero"]) * load.attrs["gain"] == pytest.approx(run.load)
-        assert file["raw/time"].attrs["units"] == "s"
-        assert file["specimen"].attrs["diameters:units"] == "mm"
+        assert file["raw/time"].attrs["units"] == b"s"
+        assert file["specimen"].attrs["diameters:units"] == b"mm"
         assert file["result"].attrs["yield_load"] == run.saved_result["yield_load"]
         assert json.loads(file["protocol"][0])["offset"] == "0.05 * diameter"
         assert file["result"].attrs["edited_since"] == 0
@@ -94,6 +94,7 @@ def test_a_file_that_is_no_run_is_named_as_such(path, cli, tmp_path):
 
 def test_a_flipped_bit_never_changes_a_sample_or_its_scale_silently(path):
     good, data, caught = read_run(path), path.read_bytes(), 0
+    assert b"GCOL" not in data  # HDF5's heap of variable-length text, where damage can hang it
     index = data.index(b"TREE\x01")  # of a column's chunks, which HDF5 itself does not check
     for place in [
         *np.random.default_rng(0).integers(len(data), size=60),
@@ -152,3 +153,8 @@ def test_no_name_can_leave_its_folder_or_upset_windows(text):
     assert name == name.strip(". ")
     assert 0 < len(name.encode()) <= 121
     assert name.split(".")[0].lower() not in ("con", "nul")
+
+
+def test_a_very_long_remark_is_kept_whole(path):
+    update_run(path, lambda run: correct(run, {"remarks": "ü" * 100_000}))
+    assert read_run(path).specimen.text("remarks") == "ü" * 100_000
