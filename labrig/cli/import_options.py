@@ -1,13 +1,15 @@
 """The options that say how to read another program's file."""
 
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from labrig.cli.options import valued_option
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text)
+if TYPE_CHECKING:
+    from labrig.importers import ImportOptions
 
 
 def _decimal(text: str | None) -> str | None:
@@ -17,21 +19,24 @@ def _decimal(text: str | None) -> str | None:
 
 
 LoadOption = Annotated[
-    str | None, _option("--load", "COLUMN", "The load column: its name, or its number from 1.")
+    str | None,
+    valued_option("--load", "COLUMN", "The load column: its name, or its number from 1."),
 ]
 DeflectionOption = Annotated[
     list[str] | None,
-    _option("--deflection", "COLUMN", "A deflection column. Repeat it to average several."),
+    valued_option("--deflection", "COLUMN", "A deflection column. Repeat it to average several."),
 ]
-TimeOption = Annotated[str | None, _option("--time", "COLUMN", "The time column, or none.")]
+TimeOption = Annotated[str | None, valued_option("--time", "COLUMN", "The time column, or none.")]
 LoadUnitOption = Annotated[
-    str | None, _option("--load-unit", "UNIT", "The load column's unit, such as kN or '500 lbf/V'.")
+    str | None,
+    valued_option("--load-unit", "UNIT", "The load column's unit, such as kN or '500 lbf/V'."),
 ]
 DeflectionUnitOption = Annotated[
-    str | None, _option("--deflection-unit", "UNIT", "The deflection's unit, such as mm or in.")
+    str | None,
+    valued_option("--deflection-unit", "UNIT", "The deflection's unit, such as mm or in."),
 ]
 TimeUnitOption = Annotated[
-    str | None, _option("--time-unit", "UNIT", "The time column's unit, such as s or ms.")
+    str | None, valued_option("--time-unit", "UNIT", "The time column's unit, such as s or ms.")
 ]
 DecimalOption = Annotated[
     str | None,
@@ -43,11 +48,21 @@ DecimalOption = Annotated[
     ),
 ]
 EncodingOption = Annotated[
-    str | None, _option("--encoding", "NAME", "The text encoding, such as cp1250 or cp932.")
+    str | None, valued_option("--encoding", "NAME", "The text encoding, such as cp1250 or cp932.")
 ]
 SheetOption = Annotated[
-    str | None, _option("--sheet", "NAME", "The workbook's sheet or the TDMS group to read.")
+    str | None, valued_option("--sheet", "NAME", "The workbook's sheet or the TDMS group to read.")
 ]
 RigOption = Annotated[
-    Path | None, _option("--rig", "RIG.toml", "The rig file that scales a log of raw volts.")
+    Path | None, valued_option("--rig", "RIG.toml", "The rig file that scales a log of raw volts.")
 ]
+
+
+def given_options(context: typer.Context) -> "ImportOptions":
+    """Gather those of the options above that the command declares, by their parameters' names."""
+    from labrig.importers import ImportOptions
+
+    given: dict[str, Any] = {f.name: context.params.get(f.name) for f in fields(ImportOptions)}
+    given["deflection"] = tuple(given["deflection"] or ())
+    given["rig"] = None if given["rig"] is None else Path(given["rig"])
+    return ImportOptions(**given)

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -30,6 +30,10 @@ SpeedOption = Annotated[
     typer.Option("--speed", metavar="N|max", help="How many times real time the simulator runs."),
 ]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why; it is kept.")]
+
+
+def valued_option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
 
 
 def parse_speed(text: str) -> float:

@@ -5,10 +5,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from labrig.cli.import_options import given_options
+from labrig.cli.options import valued_option
 from labrig.errors import LabrigError
 from labrig.units import Units, parse_number
 
@@ -17,31 +19,27 @@ if TYPE_CHECKING:
     from labrig.statistics import Levels
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text)
-
-
 PathsArgument = Annotated[
     list[Path], typer.Argument(help="Run files, tables of results, curve files and folders.")
 ]
 ByOption = Annotated[
-    list[str] | None, _option("--by", "COLUMN,COLUMN", "Group by these columns or fields.")
+    list[str] | None, valued_option("--by", "COLUMN,COLUMN", "Group by these columns or fields.")
 ]
 WhereOption = Annotated[
     list[str] | None,
-    _option("--where", "CONDITION", "Keep specimens that meet it, such as 'diameter>=19mm'."),
+    valued_option("--where", "CONDITION", "Keep specimens that meet it, such as 'diameter>=19mm'."),
 ]
 RetestsOption = Annotated[bool, typer.Option("--include-retests", help="Count retests too.")]
 PoolOption = Annotated[
     bool, typer.Option("--pool", help="Pool different protocols, tables, simulated and measured.")
 ]
-PercentileOption = Annotated[str, _option("--percentile", "PERCENT", "Of the lower limits.")]
-ConfidenceOption = Annotated[str, _option("--confidence", "PERCENT", "Of the lower limits.")]
+PercentileOption = Annotated[str, valued_option("--percentile", "PERCENT", "Of the lower limits.")]
+ConfidenceOption = Annotated[str, valued_option("--confidence", "PERCENT", "Of the lower limits.")]
 MeanConfidenceOption = Annotated[
-    str, _option("--mean-confidence", "PERCENT", "Of the interval of the mean.")
+    str, valued_option("--mean-confidence", "PERCENT", "Of the interval of the mean.")
 ]
 PrecisionOption = Annotated[
-    str, _option("--precision", "PERCENT", "Wanted of the mean, for the specimens needed.")
+    str, valued_option("--precision", "PERCENT", "Wanted of the mean, for the specimens needed.")
 ]
 PowerLawOption = Annotated[
     bool, typer.Option("--power-law", help="Fit the value to the peg's and the base's gravity.")
@@ -83,12 +81,11 @@ def read_levels(**typed: str) -> "Levels":
     return Levels(**fractions)
 
 
-def read_request(protocol: str | None, typed: dict[str, str], **reading: Any) -> "Request":
+def read_request(context: typer.Context, protocol: str | None, typed: dict[str, str]) -> "Request":
     from labrig.analysis import Request
-    from labrig.importers import ImportOptions
     from labrig.model import load_protocol
 
-    options = ImportOptions(**reading | {"deflection": tuple(reading["deflection"] or ())})
+    options = given_options(context)
     return Request(load_protocol(protocol) if protocol else None, typed, options)
 
 

@@ -18,6 +18,7 @@ app = typer.Typer()
 
 @app.command("import")
 def import_files(
+    context: typer.Context,
     paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
     out: Annotated[Path, typer.Option("--out", metavar="FOLDER", help="Where the runs go.")],
     specimens: Annotated[
@@ -45,21 +46,10 @@ def import_files(
 
     Each run keeps its source's name, checksum and header. Importing again makes no duplicates.
     """
-    from labrig.importers import Import, ImportOptions
+    from labrig.importers import Import
     from labrig.model import load_protocol
 
-    options = ImportOptions(
-        load=load,
-        deflection=tuple(deflection or ()),
-        time=time,
-        load_unit=load_unit,
-        deflection_unit=deflection_unit,
-        time_unit=time_unit,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        rig=rig,
-    )
+    options = reading.given_options(context)
     typed = typed_values(values, diameter)
     job = Import(out, load_protocol(protocol or "generic"), options, typed, specimens)
     files = job.files(paths)

@@ -30,6 +30,7 @@ app = typer.Typer()
 
 @app.command("reduce")
 def reduce(
+    context: typer.Context,
     paths: Annotated[list[Path], typer.Argument(help="Run files, other files and folders.")],
     protocol: ProtocolOption = None,
     diameter: DiameterOption = None,
@@ -66,21 +67,9 @@ def reduce(
 ) -> None:
     """Give stiffness, 5% offset yield and ultimate load. Nothing changes without --save."""
     from labrig.analysis import Failure, Request, find_files, reduce_files
-    from labrig.importers import ImportOptions
     from labrig.model import load_protocol
 
-    options = ImportOptions(
-        load=load,
-        deflection=tuple(deflection or ()),
-        time=time,
-        load_unit=load_unit,
-        deflection_unit=deflection_unit,
-        time_unit=time_unit,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        rig=rig,
-    )
+    options = reading.given_options(context)
     part = _straight_part(fit_loads, fit_points, fit_automatic, reason)
     method = load_protocol(protocol) if protocol else None
     request = Request(method, typed_values(values, diameter), options, part, reason)

@@ -22,6 +22,7 @@ class FigureFormat(StrEnum):
 
 @app.command("report")
 def report(
+    context: typer.Context,
     paths: shared.PathsArgument,
     out: Annotated[
         Path,
@@ -73,17 +74,7 @@ def report(
         mean_confidence=mean_confidence,
         precision=precision,
     )
-    request = shared.read_request(
-        protocol,
-        typed_values(values, diameter),
-        load=load,
-        deflection=deflection,
-        load_unit=load_unit,
-        deflection_unit=deflection_unit,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    request = shared.read_request(context, protocol, typed_values(values, diameter))
     options = ReportOptions(
         units=units,
         title=title,

@@ -15,6 +15,7 @@ app = typer.Typer()
 
 @app.command("stats")
 def stats(
+    context: typer.Context,
     paths: shared.PathsArgument,
     value: Annotated[
         str, typer.Option(metavar="COLUMN", help="A table's column, a result or a record's field.")
@@ -67,17 +68,7 @@ def stats(
         mean_confidence=mean_confidence,
         precision=precision,
     )
-    request = shared.read_request(
-        protocol,
-        typed_values(values, diameter),
-        load=load,
-        deflection=deflection,
-        load_unit=load_unit,
-        deflection_unit=deflection_unit,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    request = shared.read_request(context, protocol, typed_values(values, diameter))
     with shared.progress_bar() as progress:
         series = analysis.read_series(paths, request, units or Units.US, progress, parallel=True)
     for failure in series.failures:
