@@ -55,12 +55,10 @@ class Ram:
         if min(move.to, self.deflection) < self.furthest:
             start = self.unloaded_at
             share = np.clip((x - start) / max(self.furthest - start, 1e-12), 0, 1)
-            load *= share ** (_UNLOADING_CURVE if travel < 0 or self._sags(travel) else 1)
+            unloading = travel < 0 or (travel == 0 and self._unloading)
+            load *= share ** (_UNLOADING_CURVE if unloading else 1)
         if travel == 0:
             shed = _RELAXATION + (self._shed - _RELAXATION) * np.exp(-elapsed / _RELAXATION_TIME)
         else:  # a stroke wins the load back within its first part
             shed = self._shed * np.exp(-12 * elapsed / move.duration)
         return x, load, shed
-
-    def _sags(self, travel: float) -> bool:
-        return travel == 0 and self._unloading
