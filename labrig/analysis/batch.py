@@ -1,7 +1,6 @@
 """Reducing many files. One bad file is reported, and the rest go on."""
 
 import os
-import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +17,7 @@ from labrig.importers import SUFFIXES
 from labrig.model import Run
 from labrig.storage import RUN_SUFFIXES, is_run_file
 from labrig.storage.journal import JOURNAL_SUFFIX
+from labrig.storage.naming import files_below
 
 _Kept = TypeVar("_Kept")
 _FILES_PER_TASK = 10
@@ -126,23 +126,11 @@ def _failure(file: Path, message: str) -> Failure:
 
 def _in_folder(folder: Path, prefer_runs: bool) -> list[Path]:
     ours = (*RUN_SUFFIXES, *(suffix + JOURNAL_SUFFIX for suffix in RUN_SUFFIXES))
-    files = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files += [
-            Path(parent, name)
-            for name in sorted(names, key=natural_order)
-            if name.lower().endswith((*ours, *SUFFIXES)) and not name.startswith((".", "~$"))
-        ]
+    files = list(files_below(folder, (*ours, *SUFFIXES)))
     runs = [file for file in files if file.name.lower().endswith(ours)]
     if not files:
         raise LabrigError(f"{folder} holds no run files and no tables.")
     return runs if runs and prefer_runs else files
-
-
-def natural_order(name: str) -> list[str]:
-    """A sort key that puts YP2 before YP10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]
 
 
 def _cores() -> int:

@@ -1,8 +1,7 @@
 """Importing files and folders into a folder of run files."""
 
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -21,7 +20,7 @@ from labrig.storage import (
     update_run,
     write_run,
 )
-from labrig.storage.naming import free_name
+from labrig.storage.naming import files_below, free_name
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class Import:
         """The files among `paths` and in their folders, without the specimen table."""
         found: dict[Path, Path] = {}
         for path in paths:
-            inside = sorted(_walk(path, SUFFIXES), key=_natural) if path.is_dir() else [path]
+            inside = sorted(files_below(path, SUFFIXES), key=_natural) if path.is_dir() else [path]
             if not inside:
                 raise LabrigError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}.")
             for file in inside:
@@ -159,7 +158,7 @@ def _identity(source: Source) -> tuple[str, ...]:
 
 def _known_sources(folder: Path) -> dict[tuple[str, ...], Path]:
     known = {}
-    for path in _walk(folder, RUN_SUFFIXES):
+    for path in files_below(folder, RUN_SUFFIXES):
         try:
             source = read_run(path, "none").source
         except LabrigError:
@@ -167,15 +166,6 @@ def _known_sources(folder: Path) -> dict[tuple[str, ...], Path]:
         if source:
             known[_identity(source)] = path
     return known
-
-
-def _walk(folder: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
-    """Hidden files and Excel's `~$` lock files are passed over."""
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        for name in names:
-            if name.lower().endswith(suffixes) and not name.startswith((".", "~$")):
-                yield Path(parent, name)
 
 
 def _natural(path: Path) -> list[str]:

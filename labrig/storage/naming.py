@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 RUN_SUFFIXES = (".h5", ".hdf5")
@@ -25,6 +26,20 @@ def is_run_file(path: Path) -> bool:
             return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
     except OSError:
         return False
+
+
+def files_below(folder: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
+    """Give the files with these endings, but for hidden ones and Excel's `~$` lock files."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names, key=natural_order):
+            if name.lower().endswith(suffixes) and not name.startswith((".", "~$")):
+                yield Path(parent, name)
+
+
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts YP2 before YP10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]
 
 
 def free_name(path: Path) -> Path:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from labrig.analysis.batch import natural_order
 from labrig.analysis.series import doubts
 from labrig.analysis.series.filters import plain
 from labrig.analysis.series.table import Cell, Column, Row, Series, numbers
 from labrig.statistics import Levels, Statistics, describe
+from labrig.storage.naming import natural_order
 from labrig.units import Units
 
 
